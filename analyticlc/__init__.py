@@ -1,0 +1,19 @@
+"""Analytic transits, light curves, radial velocities and astrometry of interacting planets.
+
+The names listed here are the public API. The submodules are private.
+"""
+
+from analyticlc.bodies import Planet, Star
+from analyticlc.errors import NoOrbitError, ValidityWarning
+from analyticlc.resonance import Resonance, detection_window
+from analyticlc.system import System
+
+__all__ = [
+    "NoOrbitError",
+    "Planet",
+    "Resonance",
+    "Star",
+    "System",
+    "ValidityWarning",
+    "detection_window",
+]

@@ -1,0 +1,126 @@
+"""The star and its planets, as a catalogue gives them."""
+
+from dataclasses import dataclass
+
+from analyticlc.checks import number, refuse
+
+MAX_NAME_LENGTH = 100
+
+
+@dataclass(frozen=True, init=False)
+class Star:
+    """A host star.
+
+    Attributes:
+        mass: solar masses.
+        radius: solar radii.
+        limb_darkening: (u1, u2) of the quadratic law, I = 1 - u1 (1 - mu) - u2 (1 - mu)^2.
+        distance: parsecs.
+        j2: quadrupole moment. The equator is the edge-on plane at node 0.
+    """
+
+    mass: float = 1.0
+    radius: float = 1.0
+    limb_darkening: tuple[float, float] = (0.4, 0.26)
+    distance: float = 100.0
+    j2: float = 0.0
+
+    def __init__(
+        self,
+        mass: float = 1.0,
+        radius: float = 1.0,
+        limb_darkening: tuple[float, float] = (0.4, 0.26),
+        distance: float = 100.0,
+        j2: float = 0.0,
+    ) -> None:
+        values = self.__dict__
+        for field, value in (("mass", mass), ("radius", radius), ("distance", distance)):
+            values[field] = value = number("star", field, value)
+            if not 1e-6 <= value <= 1e9:
+                refuse("star", field, value, "it must be positive, from 1e-6 to 1e9")
+        values["limb_darkening"] = _limb_darkening(limb_darkening)
+        values["j2"] = number("star", "j2", j2)
+        if abs(self.j2) > 0.5:
+            refuse("star", "j2", j2, "it must be from -0.5 to 0.5")
+
+
+def _limb_darkening(pair: tuple[float, float]) -> tuple[float, float]:
+    try:
+        u1, u2 = pair
+    except (TypeError, ValueError):
+        refuse("star", "limb_darkening", pair, "it must be two numbers, (u1, u2)")
+    u1, u2 = number("star", "limb_darkening", u1), number("star", "limb_darkening", u2)
+    dips_below_zero = 0 < u1 < -2 * u2 and u1 * u1 > -4 * u2
+    if u1 + u2 > 1 + 1e-12 or dips_below_zero:
+        refuse("star", "limb_darkening", pair, "the disc's brightness must not go negative (u1 + u2 <= 1)")
+    return u1, u2
+
+
+@dataclass(frozen=True, init=False, kw_only=True)
+class Planet:
+    """A planet and its orbit.
+
+    The last four attributes are free elements at the system's reference time: what is left of the
+    orbit once the other planets' forcing is taken out.
+
+    Attributes:
+        name: unique within a system.
+        mass: Earth masses; 0 makes a test particle.
+        radius: Earth radii.
+        period: the mean period in days, as in a linear ephemeris.
+        t0: a mid-transit time of the unperturbed orbit, in days.
+        eccentricity: at least 0 and below 1.
+        omega: argument of periastron in degrees; a transit happens near omega + f = 90.
+        inclination: degrees to the sky; 90 is edge-on.
+        node: degrees from north through east.
+    """
+
+    name: str
+    mass: float
+    radius: float
+    period: float
+    t0: float
+    eccentricity: float = 0.0
+    omega: float = 90.0
+    inclination: float = 90.0
+    node: float = 0.0
+
+    def __init__(
+        self,
+        *,
+        name: str,
+        mass: float,
+        radius: float,
+        period: float,
+        t0: float,
+        eccentricity: float = 0.0,
+        omega: float = 90.0,
+        inclination: float = 90.0,
+        node: float = 0.0,
+    ) -> None:
+        if not isinstance(name, str) or not name.strip() or len(name) > MAX_NAME_LENGTH:
+            refuse("planet", "name", name, f"it must be text of 1 to {MAX_NAME_LENGTH} characters")
+        owner = f"planet {name!r}"
+        self.__dict__.update(
+            name=str(name),
+            mass=number(owner, "mass", mass),
+            radius=number(owner, "radius", radius),
+            period=number(owner, "period", period),
+            t0=number(owner, "t0", t0),
+            eccentricity=number(owner, "eccentricity", eccentricity),
+            omega=number(owner, "omega", omega),
+            inclination=number(owner, "inclination", inclination),
+            node=number(owner, "node", node),
+        )
+        if self.mass < 0:
+            refuse(owner, "mass", mass, "it must not be negative")
+        if not 0 <= self.radius <= 1e4:
+            refuse(owner, "radius", radius, "it must not be negative, or above 1e4 Earth radii")
+        if not 1e-4 <= self.period <= 1e9:
+            refuse(owner, "period", period, "it must be positive, from 1e-4 to 1e9 days")
+        if abs(self.t0) > 1e9:
+            refuse(owner, "t0", t0, "it must be within 1e9 days of 0")
+        if not 0 <= self.eccentricity < 1:
+            refuse(owner, "eccentricity", eccentricity, "it must be at least 0 and below 1")
+        if not 0 <= self.inclination <= 180:
+            refuse(owner, "inclination", inclination, "it must be from 0 to 180 degrees")

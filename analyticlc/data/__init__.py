@@ -1,0 +1,1 @@
+"""Built-in systems, and readers of observations and catalogues."""

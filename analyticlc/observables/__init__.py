@@ -1,0 +1,1 @@
+"""From orbital elements to transits, flux, radial velocity and astrometry."""

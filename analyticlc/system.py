@@ -1,0 +1,128 @@
+"""A star with its planets."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from operator import attrgetter
+from typing import Any
+
+from analyticlc.bodies import MAX_NAME_LENGTH, Planet, Star
+from analyticlc.checks import number, refuse
+from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS, G
+from analyticlc.resonance import Resonance, nearest_resonance
+
+MAX_PLANETS = 10
+
+
+@dataclass(frozen=True, init=False)
+class System:
+    """A star and 1 to 10 planets.
+
+    Attributes:
+        star: the host.
+        planets: sorted by period.
+        reference_time: when the planets have their stated free elements; by default the earliest `t0`.
+        time_origin: the BJD for which time 0 stands (2454833 for Kepler).
+        name: a label.
+    """
+
+    star: Star
+    planets: tuple[Planet, ...]
+    reference_time: float
+    time_origin: float
+    name: str
+
+    def __init__(
+        self,
+        star: Star,
+        planets: Iterable[Planet],
+        *,
+        reference_time: float | None = None,
+        time_origin: float = 0.0,
+        name: str = "",
+    ) -> None:
+        if not isinstance(star, Star):
+            refuse("system", "star", star, "it must be a Star")
+        if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH:
+            refuse("system", "name", name, f"it must be text of at most {MAX_NAME_LENGTH} characters")
+        ordered = _in_order(planets)
+        if reference_time is None:
+            reference_time = min([planet.t0 for planet in ordered])
+        self.__dict__.update(
+            star=star,
+            planets=ordered,
+            reference_time=number("system", "reference_time", reference_time),
+            time_origin=number("system", "time_origin", time_origin),
+            name=name,
+        )
+        if abs(self.reference_time) > 1e9:
+            refuse("system", "reference_time", reference_time, "it must be within 1e9 days of 0")
+        for planet in ordered:
+            _check_orbit(star, planet)
+
+    def __getitem__(self, name: str) -> Planet:
+        for planet in self.planets:
+            if planet.name == name:
+                return planet
+        raise KeyError(f"no planet is named {name!r}; the system has {[p.name for p in self.planets]}")
+
+    def __contains__(self, name: object) -> bool:
+        return any(planet.name == name for planet in self.planets)
+
+    def with_planet(self, name: str, /, **changes: Any) -> "System":
+        """A copy in which some fields of one planet are changed. The reference time stays."""
+        old = self[name]
+        known = [field.name for field in fields(Planet)]
+        for field in changes.keys() - known:
+            raise ValueError(f"planet {name!r} has no field {field!r}; its fields are {known}")
+        new = replace(old, **changes)
+        return replace(self, planets=tuple(new if planet is old else planet for planet in self.planets))
+
+    def semi_major_axis(self, name: str) -> float:
+        """A planet's semi-major axis in au, from its mean period by Kepler's third law."""
+        return _semi_major_axis(self.star, self[name])
+
+    def resonance(self, first: str, second: str) -> Resonance:
+        """The first-order resonance nearest to two planets, with its distance and super-period."""
+        if first == second:
+            raise ValueError(f"a resonance needs two planets, but both are {first!r}")
+        return nearest_resonance(*sorted((self[first], self[second]), key=attrgetter("period")))
+
+
+def _in_order(planets: Iterable[Planet]) -> tuple[Planet, ...]:
+    try:
+        ordered = list(planets)
+    except TypeError:
+        refuse("system", "planets", planets, "it must be a list of Planets")
+    if not 1 <= len(ordered) <= MAX_PLANETS:
+        refuse("system", "the number of planets", len(ordered), f"it must be from 1 to {MAX_PLANETS}")
+    names = set()
+    for planet in ordered:
+        if not isinstance(planet, Planet):
+            refuse("system", "one of planets", planet, "it must be a Planet")
+        if planet.name in names:
+            refuse(f"planet {planet.name!r}", "name", planet.name, "no two planets may share a name")
+        names.add(planet.name)
+    ordered.sort(key=attrgetter("period"))
+    for inner, outer in zip(ordered, ordered[1:], strict=False):
+        if inner.period == outer.period:
+            rule = f"so is that of planet {inner.name!r}, and no two periods may be equal"
+            refuse(f"planet {outer.name!r}", "period", outer.period, rule)
+    return tuple(ordered)
+
+
+def _semi_major_axis(star: Star, planet: Planet) -> float:
+    return (G * (star.mass + planet.mass * EARTH_MASS) * (planet.period / math.tau) ** 2) ** (1 / 3)
+
+
+def _check_orbit(star: Star, planet: Planet) -> None:
+    if planet.mass * EARTH_MASS >= star.mass:
+        refuse(
+            f"planet {planet.name!r}", "mass", planet.mass, "it must be below the star's (in Earth masses)"
+        )
+    periastron = _semi_major_axis(star, planet) * (1 - planet.eccentricity) / (star.radius * SOLAR_RADIUS)
+    if periastron <= 1:
+        raise ValueError(
+            f"planet {planet.name!r}: period {planet.period} and eccentricity {planet.eccentricity} put "
+            f"periastron at {periastron:.3g} stellar radii, inside the star; it must stay outside"
+        )
