@@ -4,6 +4,7 @@ The names listed here are the public API. The submodules are private.
 """
 
 from analyticlc.bodies import Planet, Star
+from analyticlc.data.presets import PresetNotes, preset, preset_notes, presets
 from analyticlc.errors import NoOrbitError, ValidityWarning
 from analyticlc.resonance import Resonance, detection_window
 from analyticlc.system import System
@@ -11,9 +12,13 @@ from analyticlc.system import System
 __all__ = [
     "NoOrbitError",
     "Planet",
+    "PresetNotes",
     "Resonance",
     "Star",
     "System",
     "ValidityWarning",
     "detection_window",
+    "preset",
+    "preset_notes",
+    "presets",
 ]
