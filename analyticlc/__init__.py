@@ -5,17 +5,23 @@ The names listed here are the public API. The submodules are private.
 
 from analyticlc.bodies import Planet, Star
 from analyticlc.data.presets import PresetNotes, preset, preset_notes, presets
+from analyticlc.data.observations import Astrometry, LightCurve, RadialVelocities, TransitSeries, TransitTimes
 from analyticlc.errors import NoOrbitError, ValidityWarning
 from analyticlc.resonance import Resonance, detection_window
 from analyticlc.system import System
 
 __all__ = [
+    "Astrometry",
+    "LightCurve",
     "NoOrbitError",
     "Planet",
     "PresetNotes",
+    "RadialVelocities",
     "Resonance",
     "Star",
     "System",
+    "TransitSeries",
+    "TransitTimes",
     "ValidityWarning",
     "detection_window",
     "preset",

@@ -1,0 +1,265 @@
+"""Observations on a system's time axis: what the readers return, and what a fit takes.
+
+Each is frozen, picklable and checked on construction, and holds read-only copies of its arrays in the
+order given. Where a column is optional, one value may stand for every row. Errors are one standard
+deviation and always positive: if none are given they are estimated from the scatter between neighbouring
+points, and `errors_estimated` says so. `notes` tells, in sentences, what a reader inferred or dropped.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analyticlc.checks import refuse
+from analyticlc.data.arrays import Floats, errors_or_scatter, floats, integers, labels, off_line, times
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class _Rows:
+    """Arrays of one length."""
+
+    time: Floats
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with one row for each point."""
+        import pandas
+
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        return pandas.DataFrame({k: v for k, v in columns.items() if isinstance(v, np.ndarray)})
+
+
+def _notes(notes: Iterable[str]) -> tuple[str, ...]:
+    return (notes,) if isinstance(notes, str) else tuple(map(str, notes))
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class TransitSeries(_Rows):
+    """The measured transits of one planet.
+
+    Attributes:
+        number: the count of orbits since the planet's `t0`. It repeats if a transit was measured twice.
+        time: of mid-transit, in days.
+        error: of `time`, in days.
+        duration: first to fourth contact, in days; NaN for a transit without one, None if none has one.
+        duration_error: in days; NaN or None where `duration` is.
+        errors_estimated: whether `error` comes from the scatter of the times.
+    """
+
+    number: NDArray[np.int64]
+    time: Floats
+    error: Floats
+    duration: Floats | None
+    duration_error: Floats | None
+    errors_estimated: bool
+
+    def __init__(
+        self,
+        number: ArrayLike,
+        time: ArrayLike,
+        error: ArrayLike | None = None,
+        duration: ArrayLike | None = None,
+        duration_error: ArrayLike | None = None,
+        *,
+        errors_estimated: bool = False,
+    ) -> None:
+        owner = "transit times"
+        time = times(owner, time)
+        number = integers(owner, "number", number, len(time))
+        if duration is not None:
+            duration = floats(owner, "duration", duration, len(time), sign="positive", gaps=True)
+            duration_error = errors_or_scatter(owner, "duration_error", duration_error, time, duration)
+        elif duration_error is not None:
+            refuse(owner, "duration", None, "it must be given along with duration_error")
+        self.__dict__.update(
+            number=number,
+            time=time,
+            error=errors_or_scatter(owner, "error", error, time, off_line(number, time)),
+            duration=duration,
+            duration_error=duration_error,
+            errors_estimated=bool(errors_estimated) or error is None,
+        )
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class TransitTimes(Mapping[str, TransitSeries]):
+    """Measured transits, as a mapping from planet name to `TransitSeries`."""
+
+    _series: dict[str, TransitSeries]
+    notes: tuple[str, ...]
+
+    def __init__(self, series: Mapping[str, TransitSeries], *, notes: Iterable[str] = ()) -> None:
+        named = isinstance(series, Mapping) and all(isinstance(name, str) for name in series)
+        if not named or not series or not all(isinstance(one, TransitSeries) for one in series.values()):
+            refuse("transit times", "series", series, "it must map planet names to TransitSeries")
+        self.__dict__.update(_series=dict(series), notes=_notes(notes))
+
+    def __getitem__(self, name: str) -> TransitSeries:
+        if name not in self._series:
+            raise KeyError(f"there are no transit times of {name!r}, only of {list(self)}")
+        return self._series[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._series)
+
+    def __len__(self) -> int:
+        return len(self._series)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(series)} of {name!r}" for name, series in self.items())
+        return f"<TransitTimes: {counts}>"
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas table with one row for each transit, and its planet's name in the first column."""
+        import pandas
+
+        frames = {name: series.to_frame() for name, series in self.items()}
+        return pandas.concat(frames, names=["planet"]).reset_index("planet").reset_index(drop=True)
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class LightCurve(_Rows):
+    """A star's brightness.
+
+    Attributes:
+        time: of mid-exposure, in days.
+        flux: relative, near 1 out of transit. Stellar trends are left in.
+        error: of `flux`.
+        exposure: in days.
+        segment: an integer shared by points that were normalised together, such as one Kepler quarter.
+    """
+
+    time: Floats
+    flux: Floats
+    error: Floats
+    exposure: Floats
+    segment: NDArray[np.int64]
+    errors_estimated: bool
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        flux: ArrayLike,
+        error: ArrayLike | None = None,
+        exposure: ArrayLike = 0.0,
+        segment: ArrayLike = 0,
+        *,
+        errors_estimated: bool = False,
+        notes: Iterable[str] = (),
+    ) -> None:
+        owner = "light curve"
+        time = times(owner, time)
+        flux = floats(owner, "flux", flux, len(time), repeat=False)
+        if not 0.5 < np.median(flux) < 2:
+            refuse(owner, "the median flux", float(np.median(flux)), "it must be near 1: divide by it")
+        segment = integers(owner, "segment", segment, len(time), repeat=True)
+        self.__dict__.update(
+            time=time,
+            flux=flux,
+            error=errors_or_scatter(owner, "error", error, time, flux, segment),
+            exposure=floats(owner, "exposure", exposure, len(time), sign="not negative"),
+            segment=segment,
+            errors_estimated=bool(errors_estimated) or error is None,
+            notes=_notes(notes),
+        )
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class RadialVelocities(_Rows):
+    """A star's velocity along the line of sight.
+
+    Attributes:
+        time: in days.
+        velocity: m/s, positive receding, with each instrument's zero point left in.
+        error: of `velocity`, in m/s.
+        instrument: a label for each point. Points with one label share a zero point.
+    """
+
+    time: Floats
+    velocity: Floats
+    error: Floats
+    instrument: NDArray[np.str_]
+    errors_estimated: bool
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        velocity: ArrayLike,
+        error: ArrayLike | None = None,
+        instrument: Any = "RV",
+        *,
+        errors_estimated: bool = False,
+        notes: Iterable[str] = (),
+    ) -> None:
+        owner = "radial velocities"
+        time = times(owner, time)
+        velocity = floats(owner, "velocity", velocity, len(time), repeat=False)
+        instrument = labels(owner, "instrument", instrument, len(time))
+        self.__dict__.update(
+            time=time,
+            velocity=velocity,
+            error=errors_or_scatter(owner, "error", error, time, velocity, instrument),
+            instrument=instrument,
+            errors_estimated=bool(errors_estimated) or error is None,
+            notes=_notes(notes),
+        )
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Astrometry(_Rows):
+    """A star's offset on the sky, with proper motion and parallax taken out.
+
+    Attributes:
+        time: in days.
+        north, east: microarcseconds.
+        north_error, east_error: microarcseconds. If only the first is given, it serves for both.
+    """
+
+    time: Floats
+    north: Floats
+    east: Floats
+    north_error: Floats
+    east_error: Floats
+    errors_estimated: bool
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        north: ArrayLike,
+        east: ArrayLike,
+        north_error: ArrayLike | None = None,
+        east_error: ArrayLike | None = None,
+        *,
+        errors_estimated: bool = False,
+        notes: Iterable[str] = (),
+    ) -> None:
+        owner = "astrometry"
+        time = times(owner, time)
+        north = floats(owner, "north", north, len(time), repeat=False)
+        east = floats(owner, "east", east, len(time), repeat=False)
+        east_error = north_error if east_error is None else east_error
+        self.__dict__.update(
+            time=time,
+            north=north,
+            east=east,
+            north_error=errors_or_scatter(owner, "north_error", north_error, time, north),
+            east_error=errors_or_scatter(owner, "east_error", east_error, time, east),
+            errors_estimated=bool(errors_estimated) or north_error is None,
+            notes=_notes(notes),
+        )
+
+
+Observations = TransitTimes | LightCurve | RadialVelocities | Astrometry
