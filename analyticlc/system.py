@@ -1,11 +1,13 @@
 """A star with its planets."""
 
 import math
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from operator import attrgetter
 from typing import Any
 
+from analyticlc import storage
 from analyticlc.bodies import MAX_NAME_LENGTH, Planet, Star
 from analyticlc.checks import number, refuse
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS, G
@@ -87,6 +89,28 @@ class System:
         if first == second:
             raise ValueError(f"a resonance needs two planets, but both are {first!r}")
         return nearest_resonance(*sorted((self[first], self[second]), key=attrgetter("period")))
+
+    def to_json(self) -> str:
+        """The system as JSON text that carries a format version. No digit is lost."""
+        return storage.encode(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "System":
+        """The system that `to_json` wrote. Damaged text raises a `ValueError` that names the cause."""
+        return cls(**storage.decode(text))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_json` to a file. If writing fails, any file that was there stays as it was."""
+        storage.write(path, self.to_json())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "System":
+        """The system that `save` wrote."""
+        content = storage.read(path)
+        try:
+            return cls.from_json(content)
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
 def _in_order(planets: Iterable[Planet]) -> tuple[Planet, ...]:
