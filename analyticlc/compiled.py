@@ -1,0 +1,124 @@
+"""How kernels are compiled and cached, and the elementary functions that they share."""
+
+import hashlib
+import math
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Integers = NDArray[np.int64]
+Records = Any  # a structured array, whose fields kernels read as attributes
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+
+
+def _cache_folder() -> str | None:
+    """A writable folder named after the kernels' source, or None where there is none.
+
+    Numba notices a change to a kernel's own file, but not to the files of the kernels that it calls.
+    """
+    digest = hashlib.sha256()
+    for path in sorted([Path(__file__), *_PACKAGE.glob("dynamics/*.py"), *_PACKAGE.glob("observables/*.py")]):
+        source = path.read_bytes()
+        if b"@kernel" in source or b"@inline" in source:
+            digest.update(source)
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    for parent in filter(
+        None, (os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", home / "analyticlc")
+    ):
+        folder = Path(parent, f"kernels-{digest.hexdigest()[:12]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+_CACHE = _cache_folder()
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "arcp"},  # NaN and infinity keep their meaning, and sums their order
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, keep it on disk, and run it without the GIL."""
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
+    try:
+        return cast(Function, numba.njit(cache=_CACHE is not None, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = before
+
+
+def inline(function: Function) -> Function:
+    """Make a function callable from kernels. Called from Python, it stays plain Python."""
+    options = {**_OPTIONS, "forceinline": True}
+    return cast(Function, numba.extending.register_jitable(**options)(function))
+
+
+@inline
+def cis(angle: float) -> complex:
+    """exp(i angle), with no branch or library call, so that loops over it vectorise.
+
+    A quarter of the reduced angle goes through Taylor's series, and the result is squared twice.
+    """
+    turns = angle * (1 / math.tau)
+    x = (turns - np.rint(turns)) * (math.tau / 4)
+    y = x * x
+    sine = 1 - y / 110 * (1 - y / 156 * (1 - y / 210))
+    sine = x * (1 - y / 6 * (1 - y / 20 * (1 - y / 42 * (1 - y / 72 * sine))))
+    cosine = 1 - y / 90 * (1 - y / 132 * (1 - y / 182 * (1 - y / 240)))
+    cosine = 1 - y / 2 * (1 - y / 12 * (1 - y / 30 * (1 - y / 56 * cosine)))
+    cosine, sine = cosine * cosine - sine * sine, 2 * sine * cosine
+    return complex(cosine * cosine - sine * sine, 2 * sine * cosine)
+
+
+@inline
+def scale(z: complex, factor: float) -> complex:
+    """z times a real number, in two multiplications; `z * factor` compiles to four."""
+    return complex(z.real * factor, z.imag * factor)
+
+
+@inline
+def turn(z: complex, factor: float) -> complex:
+    """z times i times a real number."""
+    return complex(-z.imag * factor, z.real * factor)
+
+
+@inline
+def norm(z: complex) -> float:
+    """|z|^2."""
+    return z.real * z.real + z.imag * z.imag
+
+
+@inline
+def smoothstep(x: float) -> float:
+    """0 up to x = 0 and 1 from x = 1, joined with no kink."""
+    x = min(max(x, 0.0), 1.0)
+    return x * x * (3 - 2 * x)
+
+
+@inline
+def integral_of_wave(frequency: float, time: float, repeats: int) -> complex:
+    """exp(i frequency t) integrated once or twice from 0 to `time`; accurate at zero frequency too."""
+    x = frequency * time
+    if abs(x) < 0.03:
+        y = x * x
+        twice = complex(0.5 - y / 24 * (1 - y / 30 * (1 - y / 56)), x / 6 * (1 - y / 20 * (1 - y / 42)))
+    else:
+        twice = scale(complex(1.0, x) - cis(x), 1 / (x * x))
+    return scale(twice, time * time) if repeats == 2 else scale(1 + turn(twice, x), time)

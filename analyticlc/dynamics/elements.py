@@ -1,0 +1,138 @@
+"""The elements of a planet at any times: its mean orbit, plus the sum of its terms."""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import (
+    Complexes,
+    Floats,
+    Integers,
+    Records,
+    cis,
+    inline,
+    integral_of_wave,
+    kernel,
+    norm,
+)
+from analyticlc.dynamics.chebyshev import Span, polynomials
+from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
+from analyticlc.dynamics.terms import NEGLIGIBLE_DAYS, Terms
+
+
+@inline
+def _powers(orbits: Records, first_rows: Integers, times: Floats, cosines: Floats, sines: Floats) -> None:
+    """exp(i k lambda) of each planet, for k from 0 up, in the rows from first_rows[planet] on."""
+    for planet in range(len(orbits)):
+        first, last = first_rows[planet], first_rows[planet + 1]
+        longitude, n = orbits[planet].longitude, orbits[planet].n
+        for t in range(len(times)):
+            cosines[first, t], sines[first, t] = 1.0, 0.0
+        if last > first + 1:
+            for t in range(len(times)):
+                wave = cis(longitude + n * times[t])
+                cosines[first + 1, t], sines[first + 1, t] = wave.real, wave.imag
+        for row in range(first + 2, last):
+            for t in range(len(times)):
+                wave = complex(cosines[row - 1, t], sines[row - 1, t])
+                wave *= complex(cosines[first + 1, t], sines[first + 1, t])
+                cosines[row, t], sines[row, t] = wave.real, wave.imag
+
+
+@inline
+def _periodic_wave(
+    label: Records, first_rows: Integers, cosines: Floats, sines: Floats, wave: Floats, count: int
+) -> None:
+    a, b, c = label.multiples[0], label.multiples[1], label.multiples[2]
+    first, second = first_rows[label.planets[0]] + abs(a), first_rows[label.planets[1]] + abs(b)
+    sign_a, sign_b = math.copysign(1.0, a), math.copysign(1.0, b)
+    for t in range(count):
+        value = complex(cosines[first, t], sign_a * sines[first, t])
+        value *= complex(cosines[second, t], sign_b * sines[second, t])
+        wave[0, t], wave[1, t] = value.real, value.imag
+    if c != 0:
+        third, sign = first_rows[label.planets[2]] + abs(c), math.copysign(1.0, c)
+        for t in range(count):
+            value = complex(wave[0, t], wave[1, t]) * complex(cosines[third, t], sign * sines[third, t])
+            wave[0, t], wave[1, t] = value.real, value.imag
+
+
+@inline
+def _lingering_wave(label: Records, orbits: Records, times: Floats, wave: Floats) -> float:
+    """Returns the largest size of the wave, squared."""
+    phase = largest = 0.0
+    for i in range(3):
+        phase += label.multiples[i] * orbits[label.planets[i]].longitude
+    for t in range(len(times)):
+        value = cis(phase) * integral_of_wave(label.frequency, times[t], label.integrals)
+        wave[0, t], wave[1, t], largest = value.real, value.imag, max(largest, norm(value))
+    return largest
+
+
+@inline
+def _power_rows(labels: Records, planet: int, planets: int) -> Integers:
+    first_rows = np.zeros(planets + 1, np.int64)
+    for label in labels:
+        if label.planet == planet:
+            for i in range(3):
+                slot = label.planets[i] + 1
+                first_rows[slot] = max(first_rows[slot], abs(label.multiples[i]))
+    for i in range(planets):
+        first_rows[i + 1] += first_rows[i] + 1
+    return first_rows
+
+
+BLOCK = 160  # times summed at once, so that the tables stay in the processor's cache
+
+
+@kernel
+def add_variations(
+    terms: Terms, span: Span, orbits: Records, planet: int, times: Floats, elements: Floats
+) -> None:
+    """Add one planet's terms to its elements, shape (6, times)."""
+    labels, amplitudes = terms
+    first_rows, width = _power_rows(labels, planet, len(orbits)), min(BLOCK, len(times))
+    cosines, sines = np.empty((first_rows[-1], width)), np.empty((first_rows[-1], width))
+    wave, sums = np.empty((2, width)), np.empty((span.degrees, 6, width))
+    negligible = (NEGLIGIBLE_DAYS * orbits[planet].n) ** 2
+    for start in range(0, len(times), BLOCK):
+        block = times[start : start + BLOCK]
+        count = len(block)
+        _powers(orbits, first_rows, block, cosines, sines)
+        sums.fill(0.0)
+        for index in range(len(labels)):
+            label, least = labels[index], negligible
+            if label.planet != planet:
+                continue
+            if label.integrals:
+                least /= _lingering_wave(label, orbits, block, wave)
+            else:
+                _periodic_wave(label, first_rows, cosines, sines, wave, count)
+            for degree in range(label.degrees):
+                for element in range(6):
+                    amplitude = amplitudes[index, degree, element]
+                    if not norm(amplitude) <= least:
+                        for t in range(count):
+                            sums[degree, element, t] += (
+                                amplitude.real * wave[0, t] - amplitude.imag * wave[1, t]
+                            )
+        basis = polynomials(span, block)
+        for degree in range(span.degrees):
+            for element in range(6):
+                for t in range(count):
+                    elements[element, np.uint64(start + t)] += sums[degree, element, t] * basis[degree, t]
+
+
+@kernel
+def mean_elements(free: Complexes, span: Span, orbits: Records, planet: int, times: Floats) -> Floats:
+    """One planet's elements, shape (6, times), with no forced variation. `free` is a Chebyshev series."""
+    orbit, elements, basis = orbits[planet], np.zeros((6, len(times))), polynomials(span, times)
+    for t in range(len(times)):
+        elements[L, t], elements[LONGITUDE, t] = orbit.offset, orbit.longitude + orbit.n * times[t]
+    for degree in range(span.degrees):
+        for vector in range(2):
+            value, real = free[degree, vector * len(orbits) + planet], X_RE + 2 * vector
+            for t in range(len(times)):
+                elements[real, t] += basis[degree, t] * value.real
+                elements[real + 1, t] += basis[degree, t] * value.imag
+    return elements

@@ -1,0 +1,89 @@
+"""Keplerian geometry: elements to positions and velocities, and where on an orbit mid-transit lies."""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import Floats, cis, inline, kernel, norm, scale, smoothstep, turn
+
+# The rows of an array of elements: L = delta Lambda/Lambda, the mean longitude, and the complex
+# eccentricity X and inclination Y. X and Y are scaled by the mean Lambda, not the osculating one.
+L, LONGITUDE, X_RE, X_IM, Y_RE, Y_IM = range(6)
+
+
+@inline
+def transit_offset(along: float, across: float, sin2_i: float) -> float:
+    """tan(delta), where the least sky separation is at the angle delta past inferior conjunction.
+
+    `along` is e sin(omega) and `across` is -e cos(omega). The separation is stationary where
+    tan(delta) = cos^2(i) across/(along + sin^2(i) cos(delta)). An eccentric orbit far from edge-on has no
+    such minimum near conjunction, so there delta fades to 0: mid-transit is the conjunction itself.
+    """
+    slope, pull = along + sin2_i, (1 - sin2_i) * across
+    doubt = (1 - sin2_i) * math.sqrt(along * along + across * across)
+    if not doubt < 0.8 * slope:
+        return 0.0
+    pull *= 1 - smoothstep(doubt / slope * 2.5 - 1)
+    tangent = pull / slope
+    for _ in range(40):
+        if abs(tangent) < 1e-4:
+            break
+        before = tangent
+        tangent = pull / max(along + sin2_i / math.sqrt(1 + tangent * tangent), slope / 2)
+        if abs(tangent - before) < 1e-14:
+            break
+    return tangent
+
+
+@inline
+def _solve_kepler(real: Floats, imag: Floats, lead: Floats) -> None:
+    """lead = E - M, given e exp(i M), by Halley's method from the start of Danby (1987)."""
+    for t in range(len(lead)):
+        e = math.sqrt(real[t] ** 2 + imag[t] ** 2)
+        lead[t] = imag[t] / (1 - real[t]) if e < 0.3 else math.copysign(0.85 * e, imag[t])
+    for _ in range(60):
+        unsettled = 0
+        for t in range(len(lead)):
+            anomaly = complex(real[t], imag[t]) * cis(lead[t])
+            miss, slope = lead[t] - anomaly.imag, 1 - anomaly.real
+            step = miss * slope / (slope * slope - 0.5 * miss * anomaly.imag)
+            lead[t] -= step
+            unsettled += abs(step) > 2e-5 * slope
+        if unsettled == 0:
+            break
+
+
+@inline
+def _tilt(flat: complex, zeta: complex, level: float) -> tuple[float, float, float]:
+    """A vector of the orbit's plane in space, for zeta = sin(I/2) exp(i Omega) and level = cos(I/2)."""
+    turned = scale(flat, level * level) + zeta * zeta * flat.conjugate()
+    return turned.real, turned.imag, 2 * level * (zeta.conjugate() * flat).imag
+
+
+@kernel
+def kepler_states(elements: Floats, axis: float, mu: float) -> Floats:
+    """Position and Keplerian velocity, shape (6, times), in the frame of the elements.
+
+    `axis` is the semi-major axis at L = 0, and `mu` is G (M + m). Elements that describe no ellipse give NaN.
+    """
+    count = elements.shape[1]
+    states, work = np.empty((6, count)), np.empty((3, count))
+    for t in range(count):
+        x = scale(complex(elements[X_RE, t], elements[X_IM, t]), 1 / math.sqrt(1 + elements[L, t]))
+        anomaly = scale(x.conjugate() * cis(elements[LONGITUDE, t]), math.sqrt(1 - norm(x) / 4))
+        work[0, t], work[1, t] = anomaly.real, anomaly.imag
+    _solve_kepler(work[0], work[1], work[2])
+    speed = math.sqrt(mu / axis)
+    for t in range(count):
+        size = 1 + elements[L, t]
+        x = scale(complex(elements[X_RE, t], elements[X_IM, t]), 1 / math.sqrt(size))
+        eta = 1 - norm(x) / 2
+        zeta = scale(complex(elements[Y_RE, t], elements[Y_IM, t]), 1 / math.sqrt(size * eta))
+        level = math.sqrt(max(1 - norm(zeta), 0.0)) if norm(zeta) < 1 + 1e-9 else math.nan
+        z, eccentric = scale(x, math.sqrt((1 + eta) / 2)), cis(elements[LONGITUDE, t] + work[2, t])
+        forward, backward = scale(eccentric, (1 + eta) / 2), scale(x * x * eccentric.conjugate(), 0.25)
+        position = scale(forward + backward - z, axis * size * size)
+        velocity = turn(forward - backward, speed / (size * (1 - (z.conjugate() * eccentric).real)))
+        states[0, t], states[1, t], states[2, t] = _tilt(position, zeta, level)
+        states[3, t], states[4, t], states[5, t] = _tilt(velocity, zeta, level)
+    return states

@@ -1,0 +1,169 @@
+"""A system's motion: the steps of the theory, run in order over the times that are asked for."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from analyticlc.compiled import Complexes, Floats, Integers, Records, kernel
+from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS
+from analyticlc.dynamics.chebyshev import Span, node_times, to_series
+from analyticlc.dynamics.elements import add_variations, mean_elements
+from analyticlc.dynamics.forced import first_order_terms
+from analyticlc.dynamics.kepler import kepler_states
+from analyticlc.dynamics.orbits import FRAME, ORBIT, mean_orbits, to_sky
+from analyticlc.dynamics.pairs import couple_pairs
+from analyticlc.dynamics.products import plan_products
+from analyticlc.dynamics.second_order import add_secular_products, second_order_rates
+from analyticlc.dynamics.secular import free_elements, secular_equations, secular_modes
+from analyticlc.dynamics.series import series
+from analyticlc.dynamics.terms import Terms, add_planar_terms
+from analyticlc.dynamics.three_planet import paper_rates
+from analyticlc.errors import NoOrbitError
+from analyticlc.system import System
+
+COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
+CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
+_LONGEST_PHASE = 1.0  # radians of secular motion in half a span
+_DEGREE = math.pi / 180
+
+
+class Expansion(NamedTuple):
+    """All that is needed for the elements at any time within one span."""
+
+    span: Span
+    free: Complexes  # Chebyshev series of every X, then every Y
+    terms: Terms
+
+
+@kernel
+def planet_states(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
+    """One planet's position and Keplerian velocity, shape (6, times), in the invariable frame."""
+    elements = mean_elements(expansion.free, expansion.span, orbits, planet, times)
+    if len(expansion.terms.labels):
+        add_variations(expansion.terms, expansion.span, orbits, planet, times, elements)
+    return kepler_states(elements, orbits[planet].axis, orbits[planet].mu)
+
+
+def _degrees(phase: float) -> int:
+    """How many Chebyshev terms follow the amplitudes while the free elements turn by 2 `phase`."""
+    count, error = 1, 2 * phase
+    while error > 2e-7:
+        count += 1
+        error *= phase / count
+    return count
+
+
+class Motion:
+    """The theory for one system. Times here count from the system's reference time."""
+
+    def __init__(self, system: System, order: int, coupling: str) -> None:
+        self.system, self.coupling, self.series = system, coupling, series(order)
+        self.forced = coupling not in ("none", "secular")
+        star, planets, second = system.star, system.planets, coupling == "full"
+        if coupling != "none":
+            _refuse_shared_orbits(system)
+        table = np.array(
+            [
+                (
+                    p.mass * EARTH_MASS,
+                    p.period,
+                    p.t0 - system.reference_time,
+                    p.eccentricity,
+                    p.omega % 360 * _DEGREE,
+                    p.inclination * _DEGREE,
+                    p.node % 360 * _DEGREE,
+                )
+                for p in planets
+            ]
+        )
+        self.orbits, self.frame = orbits, frame = np.zeros(len(planets), ORBIT), np.zeros(1, FRAME)
+        bulge = 0.0 if coupling == "none" else star.j2 * (star.radius * SOLAR_RADIUS) ** 2
+        mean_orbits(table, star.mass, bulge, self.forced, orbits, frame)
+        coupled = orbits[:1] if coupling == "none" else orbits
+        self.pairs, self.rows = pairs, rows = couple_pairs(self.series, coupled, self.forced, second)
+        matrix, vectors = secular_equations(self.series, orbits, frame, pairs, rows)
+        self.plan = None
+        if second and len(pairs):
+            self.plan = plan_products(self.series, orbits, pairs, rows)
+            add_secular_products(self.series, orbits, pairs, rows, self.plan, matrix, vectors)
+        self.modes = secular_modes(matrix, vectors, orbits, frame)
+
+    def expand(self, first: float, last: float) -> Expansion:
+        """The expansion that holds from one time to another."""
+        fastest, half = self.modes.fastest, max((last - first) / 2, 1e-6)
+        if self.plan is not None and fastest * half < 0.01:
+            half = max(half, 0.01 / max(fastest, 1e-5))  # long enough to show how the amplitudes drift
+        span = Span((first + last) / 2, half, _degrees(fastest * half), self.plan is not None)
+        free = free_elements(self.modes, node_times(span))
+        labels = rates = None
+        if self.plan is not None:
+            labels = self.plan.targets
+            rates = second_order_rates(self.series, self.orbits, self.pairs, self.rows, self.plan, free)
+        elif self.coupling == "paper":
+            labels, steady = paper_rates(self.system.planets, self.orbits)
+            rates = np.tile(steady, (span.degrees, 1))
+        pairs, spare = self.pairs if self.forced else self.pairs[:0], 0 if labels is None else 3 * len(labels)
+        terms, count = first_order_terms(self.series, self.orbits, pairs, self.rows, free, span, spare)
+        if rates is not None:
+            count = add_planar_terms(terms, count, labels, rates, self.orbits, span)
+        return Expansion(span, to_series(free), Terms(terms.labels[:count], terms.amplitudes[:count]))
+
+    def pieces(
+        self, groups: Sequence[Floats], first: float, last: float
+    ) -> Iterator[tuple[Expansion, Sequence[Integers | slice]]]:
+        """Expansions that cover several arrays of times, each with the part of each array that it covers.
+
+        All the times lie from `first` to `last`. Stretches with no times in them cost nothing.
+        """
+        pace = self.modes.fastest / (2 * _LONGEST_PHASE)
+        if (last - first) * pace <= 1:
+            yield self.expand(first, last), [slice(None)] * len(groups)
+            return
+        if len(times := np.concatenate(groups)) == 0:
+            return
+        order, starts = np.argsort(times), np.cumsum([0, *map(len, groups)])
+        for piece in np.split(order, np.flatnonzero(np.diff(np.floor((times[order] - first) * pace))) + 1):
+            parts = [piece[(piece >= a) & (piece < b)] - a for a, b in zip(starts, starts[1:], strict=False)]
+            yield self.expand(float(times[piece[0]]), float(times[piece[-1]])), parts
+
+    def states(self, times: Floats) -> Floats:
+        """Astrocentric positions and velocities on the sky's axes, shape (planets, 6, times); NaN for no orbit."""
+        states = np.empty((len(self.orbits), 6, len(times)))
+        if len(times) == 0:
+            return states
+        for expansion, (part,) in self.pieces([times], float(times.min()), float(times.max())):
+            for planet, own in enumerate(states):
+                own[:, part] = planet_states(expansion, self.orbits, planet, times[part])
+        if self.forced:  # canonical momenta are barycentric, so each planet also sees the star's recoil
+            recoil = self.orbits["beta"][:, None, None] * states[:, 3:]
+            states[:, 3:] += recoil.sum(axis=0) - recoil
+        for own in states:
+            to_sky(own, self.frame, times)
+        return states
+
+    def free_states(self, times: Floats) -> Floats:
+        """The same for the free elements alone, with Keplerian velocities."""
+        free, count = free_elements(self.modes, times), len(self.orbits)
+        states = np.empty((count, 6, len(times)))
+        for planet, orbit in enumerate(self.orbits):
+            x, y, longitude = (
+                free[:, planet],
+                free[:, count + planet],
+                orbit["longitude"] + orbit["n"] * times,
+            )
+            elements = np.array([np.zeros(len(times)), longitude, x.real, x.imag, y.real, y.imag])
+            states[planet] = kepler_states(elements, orbit["axis"], orbit["mu"])
+            to_sky(states[planet], self.frame, times)
+        return states
+
+
+def _refuse_shared_orbits(system: System) -> None:
+    for index, outer in enumerate(system.planets):
+        for inner in system.planets[:index]:
+            if outer.period < CLOSEST_PERIODS * inner.period and (inner.mass or outer.mass):
+                raise NoOrbitError(
+                    f"{inner.name} and {outer.name} have periods within 1% of each other, so they share an "
+                    "orbit (the 1:1 resonance), which the series cannot describe"
+                )

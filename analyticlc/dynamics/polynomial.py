@@ -1,0 +1,93 @@
+"""Truncated power series in the eccentricities and inclinations of a pair of planets."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from math import factorial
+from operator import add
+
+Powers = tuple[int, ...]
+
+# A term's powers are those of u, conj(u), u', conj(u'), v, conj(v), v', conj(v'), which count towards
+# its degree, and then those of three symbols that don't: exp(i phi), D and j.
+SMALL = 8
+PHASE, D, J = 8, 9, 10
+
+
+class Polynomial:
+    """A polynomial with real coefficients, less every term of a degree above `order`."""
+
+    def __init__(self, order: int) -> None:
+        self.order = order
+        self.by_degree: list[defaultdict[Powers, float]] = [defaultdict(float) for _ in range(order + 1)]
+
+    @classmethod
+    def symbol(cls, order: int, index: int, power: int = 1) -> "Polynomial":
+        """One variable to a power."""
+        made = cls(order)
+        powers = tuple(power if i == index else 0 for i in range(J + 1))
+        made.by_degree[sum(powers[:SMALL])][powers] = 1.0
+        return made
+
+    def terms(self) -> Iterator[tuple[Powers, float]]:
+        """The powers and coefficient of each term that has not cancelled."""
+        for terms in self.by_degree:
+            yield from ((powers, value) for powers, value in terms.items() if abs(value) > 1e-13)
+
+    def _like(self, other: "Polynomial | float") -> "Polynomial":
+        if isinstance(other, Polynomial):
+            return other
+        constant = Polynomial(self.order)
+        constant.by_degree[0][(0,) * (J + 1)] = other
+        return constant
+
+    def __add__(self, other: "Polynomial | float") -> "Polynomial":
+        total = Polynomial(self.order)
+        for part in (self, self._like(other)):
+            for powers, value in part.terms():
+                total.by_degree[sum(powers[:SMALL])][powers] += value
+        return total
+
+    def __mul__(self, other: "Polynomial | float") -> "Polynomial":
+        product, right = Polynomial(self.order), self._like(other).by_degree
+        for degree, left in enumerate(self.by_degree):
+            for more in range(self.order - degree + 1):
+                into = product.by_degree[degree + more]
+                for powers, value in left.items():
+                    for other_powers, factor in right[more].items():
+                        into[tuple(map(add, powers, other_powers))] += value * factor
+        return product
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: "Polynomial | float") -> "Polynomial":
+        return self + self._like(other) * -1
+
+    def __rsub__(self, other: float) -> "Polynomial":
+        return self * -1 + other
+
+    def conjugate(self) -> "Polynomial":
+        """Each variable swapped with its conjugate."""
+        mirrored = Polynomial(self.order)
+        for powers, value in self.terms():
+            swapped = (*(powers[i ^ 1] for i in range(SMALL)), -powers[PHASE], *powers[D:])
+            mirrored.by_degree[sum(swapped[:SMALL])][swapped] = value
+        return mirrored
+
+    def _taylor(self, coefficient: Callable[[int], float]) -> "Polynomial":
+        total, power = self._like(coefficient(0)), self._like(1.0)
+        for k in range(1, self.order + 1):
+            power = power * self
+            total = total + power * coefficient(k)
+        return total
+
+    def exp(self) -> "Polynomial":
+        """The exponential of a series with no constant term."""
+        return self._taylor(lambda k: 1 / factorial(k))
+
+    def log(self) -> "Polynomial":
+        """The logarithm of a series whose constant term is 1."""
+        return (1 - self)._taylor(lambda k: -1 / k if k else 0.0)
+
+    def __pow__(self, exponent: float) -> "Polynomial":
+        """A power of a series whose constant term is 1."""
+        return (self.log() * exponent).exp()

@@ -1,0 +1,287 @@
+"""Which products of two harmonics matter at second order in the masses.
+
+A product is a *source* harmonic h of one pair, acting on the first-order *variation* +-h' of one of its two
+planets, whichever pair caused that. It drives both planets of the source at h +- h'. Most products are far
+too small, so each is first sized up from bounds that hold while the free eccentricities precess.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Integers, Records, inline, kernel, norm, smoothstep
+from analyticlc.dynamics.forced import own_slow_frequency
+from analyticlc.dynamics.pairs import frequency, multiple
+from analyticlc.dynamics.series import Series
+from analyticlc.dynamics.terms import NEGLIGIBLE_DAYS, TERM, periodic_share, slow_frequency
+
+TOLERANCE = 1e-3  # a product is kept if its bound exceeds this share of the planet's largest variation
+MAX_PRODUCTS = 4000  # for each pair; only systems beyond the theory's reach come near it
+HARMONIC = np.dtype(
+    [
+        ("pair", "i4"),
+        ("K", "i4"),
+        ("j", "i4"),
+        ("slot", "i4"),  # its place among the harmonics in use, or -1
+        ("frequency", "f8"),
+        ("share", "f8"),  # of its variation that is periodic
+        ("bounds", "f8", 3),  # on R_h, and on its first and second derivatives by the Xs
+    ]
+)
+PRODUCT = np.dtype(
+    [
+        ("source", "i4"),
+        ("side", "i4"),  # which planet of the source is varied
+        ("variation", "i4"),
+        ("varied_side", "i4"),  # which planet of the variation's pair that is
+        ("sign", "i4"),  # of h'
+        ("direction", "i4"),  # the sign that turns h +- h' into the harmonic of the targets; 0 if secular
+        ("targets", "i4", 2),  # the terms driven, or for a secular product the planets
+        ("weight", "f8"),
+    ]
+)
+# Rows of a planet's table of variations.
+FREQUENCY, IN_PHASE, IN_X, IN_L, HARMONIC_INDEX, SIGN = range(6)
+
+
+class Plan(NamedTuple):
+    """The products to be summed, the harmonics that they are made of, and the terms that they give."""
+
+    harmonics: Records
+    products: Records
+    targets: Records
+
+
+@inline
+def _bounds(series: Series, pair: Records, rows: Floats, e: float, reach: int) -> Floats:
+    bounds, start = np.zeros((3, series.order + 1, 2 * reach + 1)), np.uint64(pair.centre - reach)
+    for monomial in series.monomials:
+        degree, order, row = monomial.inner_degree + monomial.outer_degree, monomial.K, monomial.row
+        factor = 1.0
+        for level in range(min(degree + 1, 3) if monomial.coplanar else 0):
+            size = factor * e ** (degree - level)
+            for column in range(2 * reach + 1):
+                bounds[level, order, column] += size * abs(rows[row, start + np.uint64(column)])
+            factor *= degree - level
+    return bounds
+
+
+@kernel
+def _harmonics(series: Series, orbits: Records, pairs: Records, rows: Floats) -> Records:
+    """The harmonics of every pair, the secular one included."""
+    harmonics, count, largest = np.empty((series.order + 1) * rows.shape[1], HARMONIC), 0, 0.0
+    for orbit in orbits:
+        largest = max(largest, norm(orbit.X))
+    for index in range(len(pairs)):
+        pair = pairs[index]
+        e = math.sqrt((norm(orbits[pair.planets[0]].X) + norm(orbits[pair.planets[1]].X)) / 2 + largest / 20)
+        reach = min(pair.reach, (2 * pair.reach) // 3 + 2)  # a product falls as alpha^(2 j)
+        bounds = _bounds(series, pair, rows, e, reach)
+        for order in range(series.order + 1):
+            for j in range(-reach if order else 0, reach + 1):
+                harmonic = harmonics[count]
+                harmonic.pair, harmonic.K, harmonic.j, harmonic.slot = index, order, j, -1
+                harmonic.frequency = frequency(orbits, pair, order, j)
+                harmonic.share = periodic_share(harmonic.frequency, own_slow_frequency(orbits, order))
+                for level in range(3):
+                    harmonic.bounds[level] = bounds[level, order, reach + j]
+                count += 1
+    return harmonics[:count]
+
+
+@inline
+def _sensitivity(harmonic: Records) -> float:
+    """About how many radians a harmonic's phase turns, or its size grows, per unit of lambda or 2 L."""
+    return max(abs(harmonic.j), abs(harmonic.K - harmonic.j)) + 1.0
+
+
+@kernel
+def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int) -> tuple[Floats, Integers]:
+    """Bounds on each planet's variations, of both signs, sorted by K; and where each K ends."""
+    table, ends = np.empty((len(orbits), 6, 2 * len(harmonics))), np.zeros((len(orbits), orders), np.int64)
+    counts = np.zeros(len(orbits), np.int64)
+    for order in range(orders):
+        for index in range(len(harmonics)):
+            harmonic = harmonics[index]
+            if order != harmonic.K or harmonic.share < 1e-30:
+                continue
+            pair, inverse = pairs[harmonic.pair], 1 / abs(harmonic.frequency)
+            for side in range(2):
+                planet, size = pair.planets[side], pair.strength[side] * harmonic.share * inverse
+                in_l = size * abs(multiple(order, harmonic.j, side)) * harmonic.bounds[0]
+                in_phase = (
+                    in_l * (3 * orbits[planet].n * inverse + 2)
+                    + 2 * size * _sensitivity(harmonic) * harmonic.bounds[0]
+                )
+                for sign in (1, -1):
+                    at = counts[planet]
+                    table[planet, FREQUENCY, at], table[planet, IN_PHASE, at] = (
+                        sign * harmonic.frequency,
+                        in_phase,
+                    )
+                    table[planet, IN_X, at], table[planet, IN_L, at] = size * harmonic.bounds[1], in_l
+                    table[planet, HARMONIC_INDEX, at], table[planet, SIGN, at] = index, sign
+                    counts[planet] += 1
+        for planet in range(len(orbits)):
+            ends[planet, order] = counts[planet]
+    return table, ends
+
+
+@inline
+def _tolerances(table: Floats, ends: Integers, orbits: Records, share: float) -> Floats:
+    """The least variation of each planet, in radians, that a product must be able to cause."""
+    tolerances, slow = np.empty(len(orbits)), 4 * slow_frequency(orbits)
+    for planet in range(len(orbits)):
+        largest = 0.0
+        for at in range(ends[planet, -1]):
+            visible = min(1.0, (table[planet, FREQUENCY, at] / slow) ** 2)
+            largest = max(largest, visible * (table[planet, IN_PHASE, at] + 2 * table[planet, IN_X, at]))
+        tolerances[planet] = share * min(largest, 0.1) + 100 * NEGLIGIBLE_DAYS * orbits[planet].n
+    return tolerances
+
+
+@inline
+def _score(
+    source: Records,
+    pair: Records,
+    side: int,
+    orbits: Records,
+    tolerances: Floats,
+    table: Floats,
+    scores: Floats,
+) -> int:
+    """Each product's bound over the tolerance, for one source and the variations of one of its planets.
+
+    Returns how many are above 1.
+    """
+    planet, sensitivity, least = pair.planets[side], _sensitivity(source), slow_frequency(orbits) / 3
+    twice = once = 0.0  # the response to a change in R_h through two integrations, and through one
+    for driven in range(2):
+        size = pair.strength[driven] / tolerances[pair.planets[driven]]
+        twice = max(
+            twice, 3 * orbits[pair.planets[driven]].n * size * abs(multiple(source.K, source.j, driven))
+        )
+        once = max(once, 2 * size)
+    value, slope, curve = source.bounds[0], source.bounds[1], source.bounds[2]
+    own_l = (
+        pair.strength[side]
+        * abs(multiple(source.K, source.j, side))
+        * value
+        / max(abs(source.frequency), least)
+    )
+    by_l, nu, count = 6 * orbits[planet].n * own_l / tolerances[planet], source.frequency, 0
+    for at in range(len(scores)):
+        in_phase, in_x = sensitivity * table[planet, IN_PHASE, at], table[planet, IN_X, at]
+        change, inverse = (
+            value * in_phase + slope * in_x,
+            1 / max(abs(nu + table[planet, FREQUENCY, at]), least),
+        )
+        rate = (
+            once * (sensitivity * change + slope * in_phase + curve * in_x) + by_l * table[planet, IN_L, at]
+        )
+        scores[at] = (twice * change * inverse + rate) * inverse
+        count += scores[at] > 1
+    return count
+
+
+@kernel
+def _select(
+    harmonics: Records, orbits: Records, pairs: Records, order: int, share: float
+) -> tuple[Records, bool]:
+    """The products above the tolerance, and whether they all found room."""
+    table, ends = _variations(harmonics, orbits, pairs, order + 1)
+    tolerances, scores = _tolerances(table, ends, orbits, share), np.empty(table.shape[2])
+    products, count = np.empty(MAX_PRODUCTS * len(pairs), PRODUCT), 0
+    for index in range(len(harmonics)):
+        source = harmonics[index]
+        pair, secular = pairs[source.pair], source.K == 0 and source.j == 0
+        for side in range(2):
+            planet = pair.planets[side]
+            length = ends[planet, order - source.K]
+            found, at = _score(source, pair, side, orbits, tolerances, table, scores[:length]), 0
+            if count + found > len(products):
+                return products[:count], False
+            while found:
+                if scores[at] > 1:
+                    product = products[count]
+                    product.source, product.side = index, side
+                    product.variation, product.sign = (
+                        int(table[planet, HARMONIC_INDEX, at]),
+                        int(table[planet, SIGN, at]),
+                    )
+                    product.varied_side = pairs[harmonics[product.variation].pair].planets[1] == planet
+                    # Products fade in, so that nothing jumps. The secular harmonic is its own conjugate.
+                    product.weight = smoothstep(scores[at] - 1) * (0.5 if secular else 1.0)
+                    count, found = count + 1, found - 1
+                at += 1
+    return products[:count], True
+
+
+@inline
+def _combine(product: Records, harmonics: Records, pairs: Records, label: Records) -> int:
+    """Write a product's harmonic into a label. Returns a number that is its own, and changes sign with it."""
+    source, variation = harmonics[product.source], harmonics[product.variation]
+    label.planets[2], label.multiples[2] = 0, 0
+    for side in range(2):
+        label.planets[side], label.multiples[side] = (
+            pairs[source.pair].planets[side],
+            multiple(source.K, source.j, side),
+        )
+    for side in range(2):
+        planet = pairs[variation.pair].planets[side]
+        at = 0 if planet == label.planets[0] else 1 if planet == label.planets[1] else 2
+        label.planets[at] = planet
+        label.multiples[at] += product.sign * multiple(variation.K, variation.j, side)
+    label.frequency, key = source.frequency + product.sign * variation.frequency, 0
+    for at in range(3):
+        key += label.multiples[at] * _PLANET_KEYS[label.planets[at]]
+    return key
+
+
+_PLANET_KEYS = np.random.default_rng(0).integers(1 << 47, 1 << 48, 10)
+
+
+@kernel
+def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Records) -> Plan:
+    """Give products with the same harmonic the same targets, and keep only the harmonics in use."""
+    size = 4 * len(products) + 1
+    keys, places = np.zeros(size, np.int64), np.empty(size, np.int64)  # a hash table of the targets
+    targets, count = np.empty(2 * len(products) + 1, TERM), 0
+    label = targets[-1]
+    for product in products:
+        key = _combine(product, harmonics, pairs, label)
+        product.direction = (key > 0) - (key < 0)
+        label.frequency *= product.direction
+        for at in range(3):
+            label.multiples[at] *= product.direction
+        for side in range(2):
+            label.planet = product.targets[side] = label.planets[side]
+            if key != 0:
+                own_key = 16 * abs(key) + label.planet
+                at = own_key % size
+                while keys[at] != 0 and keys[at] != own_key:
+                    at = at + 1 if at + 1 < size else 0
+                if keys[at] == 0:
+                    keys[at], places[at], targets[count] = own_key, count, label
+                    count += 1
+                product.targets[side] = places[at]
+        harmonics[product.source].slot = harmonics[product.variation].slot = 0
+    used, slot = np.empty(len(harmonics), HARMONIC), 0
+    for harmonic in harmonics:
+        if harmonic.slot == 0 or (harmonic.K == 0 and harmonic.j == 0):
+            harmonic.slot = slot
+            used[slot] = harmonic
+            slot += 1
+    for product in products:
+        product.source, product.variation = harmonics[product.source].slot, harmonics[product.variation].slot
+    return Plan(used[:slot], products, targets[:count])
+
+
+def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats) -> Plan:
+    """Choose the products. The choice depends on the system alone, never on the times asked for."""
+    harmonics, share, complete = _harmonics(series, orbits, pairs, rows), TOLERANCE, False
+    while not complete and share < 1e6:
+        products, complete = _select(harmonics, orbits, pairs, series.order, share)
+        share *= 4
+    return _collect(harmonics, products, orbits, pairs)

@@ -1,0 +1,122 @@
+"""The path of a planet across the star: an arc of the Keplerian orbit that osculates at mid-transit.
+
+The arc's parameter is w = tan(delta E/2), where delta E is the eccentric anomaly gained since mid-transit.
+The position is rational in w, so following the true orbit costs no trigonometry.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from analyticlc.compiled import Floats, inline, kernel
+
+Vector = tuple[float, float, float]
+
+
+class Arc(NamedTuple):
+    """position = start + (sin(delta E) along + (1 - cos(delta E)) bend), in stellar radii."""
+
+    start: Vector
+    along: Vector
+    bend: Vector
+    n: float
+    e_cos: float  # e cos(E) at mid-transit
+    e_sin: float
+
+
+@inline
+def make_arc(states: Floats, index: int, mu: float, star_radius: float) -> Arc:
+    """The arc through one column of `states`, which are in au and days."""
+    x, y, z = states[0, index], states[1, index], states[2, index]
+    vx, vy, vz = states[3, index], states[4, index], states[5, index]
+    distance = math.sqrt(x * x + y * y + z * z)
+    inverse_axis = 2 / distance - (vx * vx + vy * vy + vz * vz) / mu
+    n, rho, unit = math.sqrt(mu * inverse_axis) * inverse_axis, distance * inverse_axis, 1 / star_radius
+    e_sin = (x * vx + y * vy + z * vz) * inverse_axis**2 / n
+    a, b, c = rho * unit / n, e_sin * unit / n, unit / rho
+    bend = (b * vx - c * x, b * vy - c * y, b * vz - c * z)
+    return Arc((x * unit, y * unit, z * unit), (a * vx, a * vy, a * vz), bend, n, 1 - rho, e_sin)
+
+
+@inline
+def _coordinate(arc: Arc, axis: int, w: float, sine: float) -> float:
+    return arc.start[axis] + sine * (arc.along[axis] + w * arc.bend[axis])
+
+
+@inline
+def separation_squared(arc: Arc, w: float) -> float:
+    """The squared distance on the sky from the star's centre."""
+    sine = 2 * w / (1 + w * w)
+    return _coordinate(arc, 0, w, sine) ** 2 + _coordinate(arc, 1, w, sine) ** 2
+
+
+@inline
+def time_at(arc: Arc, w: float) -> float:
+    """Days from mid-transit, by Kepler's equation."""
+    y = w * w
+    half = w * (1 - y * (1 / 3 - y * (1 / 5 - y * (1 / 7 - y / 9)))) if y < 0.004 else math.atan(w)
+    return 2 * (half + w * (arc.e_sin * w - arc.e_cos) / (1 + y)) / arc.n
+
+
+@inline
+def time_slope(arc: Arc, w: float) -> float:
+    """d time/d w."""
+    inverse = 1 / (1 + w * w)
+    return 2 * inverse * (1 + inverse * (2 * arc.e_sin * w - arc.e_cos * (1 - w * w))) / arc.n
+
+
+@inline
+def parameter_at(arc: Arc, time: float, low: float, high: float) -> float:
+    """The w, known to lie from `low` to `high`, at a time from mid-transit."""
+    w = time * arc.n / (2 * (1 - arc.e_cos))
+    w = min(max(w * (1 - w * arc.e_sin / (1 - arc.e_cos) + w * w / 3), low), high)
+    for _ in range(60):
+        step = (time_at(arc, w) - time) / time_slope(arc, w)
+        if abs(step) <= 1e-5 * (high - low):
+            return w - step
+        low, high = (low, w) if step > 0 else (w, high)
+        w = w - step if low < w - step < high else (low + high) / 2
+    return w
+
+
+@kernel
+def contact(arc: Arc, level: float, sign: float) -> float:
+    """The w, on one side of mid-transit, at which the separation reaches `level`; 0 if it is never below it.
+
+    A planet that skims the star may pass behind the sky plane first, which then counts as the contact.
+    """
+    gap = level * level - separation_squared(arc, 0.0)
+    if gap <= 0 or level <= 0:
+        return 0.0
+    inside, outside = 0.0, 1e6
+    size = 0.5 * math.sqrt(gap / (arc.along[0] ** 2 + arc.along[1] ** 2))
+    for _ in range(80):
+        w = sign * size
+        sine, cosine = 2 * w / (1 + w * w), (1 - w * w) / (1 + w * w)
+        x, y, in_front = (
+            _coordinate(arc, 0, w, sine),
+            _coordinate(arc, 1, w, sine),
+            _coordinate(arc, 2, w, sine) > 0,
+        )
+        miss = x * x + y * y - level * level
+        slope = x * (cosine * arc.along[0] + sine * arc.bend[0]) + y * (
+            cosine * arc.along[1] + sine * arc.bend[1]
+        )
+        step = sign * miss * (1 + w * w) / (4 * slope)
+        if in_front and abs(step) < 1e-6 * size:
+            return sign * (size - step)
+        inside, outside = (size, outside) if miss < 0 and in_front else (inside, size)
+        newton = in_front and inside < size - step < min(outside, 2 * size)
+        size = size - step if newton else min((inside + outside) / 2, 2 * size)
+    return sign * size
+
+
+@kernel
+def crossing_times(states: Floats, mu: float, star_radius: float, level: float) -> Floats:
+    """How long each transit spends within `level` stellar radii of the star's centre, in days."""
+    durations = np.empty(states.shape[1])
+    for index in range(len(durations)):
+        arc = make_arc(states, index, mu, star_radius)
+        durations[index] = time_at(arc, contact(arc, level, 1.0)) - time_at(arc, contact(arc, level, -1.0))
+    return durations

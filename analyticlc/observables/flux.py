@@ -1,0 +1,148 @@
+"""Step 4, the light curve: the blocked light along each transit's arc, averaged over each exposure."""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Integers, inline, kernel
+from analyticlc.observables.arcs import (
+    Arc,
+    contact,
+    make_arc,
+    parameter_at,
+    separation_squared,
+    time_at,
+    time_slope,
+)
+from analyticlc.observables.occultation import Disc, look_up, tabulate
+
+TOLERANCE = 1e-7  # of the flux, for the estimated error of an exposure's average
+_MAX_NODES = 24
+
+
+def _gauss_rules() -> Floats:
+    """rules[n, 0 or 1, :n]: the nodes and weights of Gauss's n-point rule on [0, 1]."""
+    rules = np.zeros((_MAX_NODES + 1, 2, _MAX_NODES))
+    for count in range(1, _MAX_NODES + 1):
+        nodes, weights = np.polynomial.legendre.leggauss(count)
+        rules[count, :, :count] = (nodes + 1) / 2, weights / 2
+    return rules
+
+
+_RULES = _gauss_rules()
+
+
+@inline
+def _node_count(size: float, clearance: float) -> int:
+    """The nodes needed for a piece of a dip of some size, `clearance` of its own lengths from a contact.
+
+    Gauss's rule converges geometrically, at a rate set by the nearest contact, and as n^-5 right beside one.
+    """
+    ellipse = 1 + 2 * clearance + 2 * math.sqrt(clearance * (1 + clearance))
+    count, allowed = 1, TOLERANCE * ellipse * ellipse
+    while count < _MAX_NODES and size > allowed * count**5:
+        count, allowed = count + 1, allowed * ellipse * ellipse
+    return count
+
+
+@inline
+def _average(arc: Arc, table: Floats, ratio: float, low: float, high: float, count: int) -> float:
+    """The blocked light averaged in time, between two values of the arc's parameter."""
+    total = duration = 0.0
+    for node in range(count):
+        w = low + (high - low) * _RULES[count, 0, node]
+        weight = _RULES[count, 1, node] * time_slope(arc, w)
+        total, duration = (
+            total + weight * look_up(table, ratio, separation_squared(arc, w)),
+            duration + weight,
+        )
+    return total / duration
+
+
+@inline
+def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: float, closes: float) -> float:
+    """The blocked light over one exposure, cut at the contacts: contacts[0] has their w, and [1] their times."""
+    blocked, depth = 0.0, look_up(table, ratio, separation_squared(arc, 0.0))
+    for piece in range(3):
+        begins, ends = contacts[1, piece], contacts[1, piece + 1]
+        first, last = max(opens, begins), min(closes, ends)
+        if first > last or (first == last and (opens < closes or last == ends)):
+            continue
+        low, high, share, count = contacts[0, piece], contacts[0, piece + 1], 1.0, 1
+        if first < last:
+            share = (last - first) / (closes - opens)
+            count = _node_count(depth * share, min(first - begins, ends - last) / (last - first))
+        if count == 1:
+            w = parameter_at(arc, (first + last) / 2, low, high)
+            blocked += share * look_up(table, ratio, separation_squared(arc, w))
+        else:
+            lower = parameter_at(arc, first, low, high) if first > begins else low
+            upper = parameter_at(arc, last, low, high) if last < ends else high
+            blocked += share * _average(arc, table, ratio, lower, upper, count)
+    return blocked
+
+
+@inline
+def _first_after(times: Floats, time: float) -> int:
+    low, high = 0, len(times)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if times[middle] < time else (low, middle)
+    return low
+
+
+@kernel
+def subtract_transits(
+    flux: Floats,
+    times: Floats,
+    exposures: Floats,
+    mid_times: Floats,
+    states: Floats,
+    mu: float,
+    star_radius: float,
+    disc: Disc,
+) -> None:
+    """Take one planet's transits off the flux. `times` are sorted; `exposures` has one value, or one for each."""
+    table, contacts, longest = tabulate(disc), np.empty((2, 4)), 0.0
+    for exposure in exposures:
+        longest = max(longest, exposure)
+    for index in range(len(mid_times)):
+        arc, middle = make_arc(states, index, mu, star_radius), mid_times[index]
+        for i in range(4):
+            contacts[0, i] = contact(
+                arc, abs(1 - disc.ratio) if 0 < i < 3 else 1 + disc.ratio, 1.0 if i > 1 else -1.0
+            )
+            contacts[1, i] = time_at(arc, contacts[0, i])
+        if contacts[0, 3] == 0:
+            continue
+        for t in range(_first_after(times, middle + contacts[1, 0] - longest / 2), len(times)):
+            offset, half = times[t] - middle, exposures[t if len(exposures) > 1 else 0] / 2
+            if offset - longest / 2 > contacts[1, 3]:
+                break
+            flux[t] = max(
+                flux[t] - _exposure(arc, table, disc.ratio, contacts, offset - half, offset + half), 0.0
+            )
+
+
+@kernel
+def is_sorted(times: Floats) -> bool:
+    """Whether the times never decrease. A NaN makes it false."""
+    ordered = True
+    for t in range(len(times) - 1):
+        ordered &= times[t] <= times[t + 1]
+    return ordered
+
+
+@kernel
+def numbers_near(times: Floats, t0: float, period: float, reach: float, limit: int) -> Integers:
+    """The transit numbers whose linear time is within `reach` of any of the sorted times; at most `limit`."""
+    most = min((times[-1] - times[0] + 2 * reach) / period + 2, len(times) * (2 * reach / period + 2), limit)
+    numbers, count = np.empty(int(most), np.int64), 0
+    number = math.ceil((times[0] - reach - t0) / period)
+    while count < len(numbers):
+        t = _first_after(times, t0 + number * period - reach)
+        if t == len(times):
+            break
+        numbers[count] = number = max(number, math.ceil((times[t] - reach - t0) / period))
+        count, number = count + 1, number + 1
+    return numbers[:count]
