@@ -4,9 +4,26 @@ The names listed here are the public API. The submodules are private.
 """
 
 from analyticlc.bodies import Planet, Star
-from analyticlc.data.presets import PresetNotes, preset, preset_notes, presets
+from analyticlc.data.any_kind import read_observations
+from analyticlc.data.astrometry import read_astrometry
+from analyticlc.data.catalog import catalog_hosts, read_catalog
+from analyticlc.data.light_curves import read_light_curve
 from analyticlc.data.observations import Astrometry, LightCurve, RadialVelocities, TransitSeries, TransitTimes
+from analyticlc.data.presets import PresetNotes, preset, preset_notes, presets
+from analyticlc.data.radial_velocities import read_radial_velocities
+from analyticlc.data.transit_times import read_transit_times
 from analyticlc.errors import NoOrbitError, ValidityWarning
+from analyticlc.fitting.comparison import Comparison, compare
+from analyticlc.fitting.fit import fit
+from analyticlc.fitting.probability import LogProbability
+from analyticlc.fitting.result import Fit
+from analyticlc.fitting.simulate import (
+    simulate_astrometry,
+    simulate_light_curve,
+    simulate_radial_velocities,
+    simulate_transit_times,
+)
+from analyticlc.fitting.terms import Residuals
 from analyticlc.model import Model
 from analyticlc.observables.orbit import Elements, Orbit
 from analyticlc.observables.transits import Transits
@@ -15,14 +32,18 @@ from analyticlc.system import System
 
 __all__ = [
     "Astrometry",
+    "Comparison",
     "Elements",
+    "Fit",
     "LightCurve",
+    "LogProbability",
     "Model",
     "NoOrbitError",
     "Orbit",
     "Planet",
     "PresetNotes",
     "RadialVelocities",
+    "Residuals",
     "Resonance",
     "Star",
     "System",
@@ -30,8 +51,21 @@ __all__ = [
     "TransitTimes",
     "Transits",
     "ValidityWarning",
+    "catalog_hosts",
+    "compare",
     "detection_window",
+    "fit",
     "preset",
     "preset_notes",
     "presets",
+    "read_astrometry",
+    "read_catalog",
+    "read_light_curve",
+    "read_observations",
+    "read_radial_velocities",
+    "read_transit_times",
+    "simulate_astrometry",
+    "simulate_light_curve",
+    "simulate_radial_velocities",
+    "simulate_transit_times",
 ]

@@ -117,7 +117,7 @@ class TransitTimes(Mapping[str, TransitSeries]):
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(series)} of {name!r}" for name, series in self.items())
-        return f"<TransitTimes: {counts}>"
+        return "\n".join([f"<TransitTimes: {counts}>", *self.notes])
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas table with one row for each transit, and its planet's name in the first column."""

@@ -1,0 +1,39 @@
+"""The names of stars and planets, however they are spelled."""
+
+import re
+from functools import lru_cache
+
+_KOI = re.compile(r"(?:koi|k(?=\d{5}))?[-_ ]?0*(\d{1,4})\.\d\d?")
+_CATALOGUE_NUMBER = re.compile(
+    r"([a-z][a-z\d]*?[-_ ]?\d+(?:[-+]\d+)?(?: ?a(?= ?[b-i]$))?)(?:[-_ ]?[b-i]|\.\d\d)?"
+)
+
+
+@lru_cache(maxsize=100_000)
+def star_key(name: str) -> str:
+    """One spelling of a star's name: "Kepler 18", "kep-18" and "KEPLER-18" are all "kepler18"."""
+    key = re.sub(r"^kep(?=[-_ ]?\d)", "kepler", name.strip().lower())
+    key = re.sub(r"^k(?=\d{5}$)", "koi", key)
+    return re.sub(r"[-_\s]+", "", re.sub(r"(?<![\d.])0+(?=\d)", "", key))
+
+
+def host_in(label: str) -> str:
+    """The key of the star in a label such as "Kepler-18 c", "KOI-137.01" or "137.01"; "" if it names none."""
+    label = label.strip().lower()
+    if found := _KOI.fullmatch(label):
+        return "koi" + found[1]
+    if re.match(r"(?:planet|pl|p|block)[-_ ]?\d", label):
+        return ""
+    found = _CATALOGUE_NUMBER.fullmatch(label) or re.fullmatch(r"(?!planet)(\w+ \w+|\S+\d) [b-i]", label)
+    return star_key(found[1]) if found else ""
+
+
+def is_other_star(key: str, name: str) -> bool:
+    """Whether a key is surely not the named star's: it has the same catalogue, and another number."""
+    first, second = (re.fullmatch(r"(k2|[a-z]+)(\d+)a?", text) for text in (key, star_key(name)))
+    return bool(first and second and first[1] == second[1] and first[2] != second[2])
+
+
+def names_planet(label: str, name: str) -> bool:
+    """Whether a label ends in a planet's name, as "Kepler-18c" and "planet c" do in "c"."""
+    return bool(re.search(rf"(?<![a-z]){re.escape(name.lower())}$", label.strip().lower()))

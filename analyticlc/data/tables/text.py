@@ -1,0 +1,182 @@
+"""A text table in any layout: titles, a header or none, then rows, perhaps in blocks."""
+
+import csv
+import io
+import re
+
+import numpy as np
+
+from analyticlc.data.tables.cells import decimal_comma, is_gap, is_number, split_error
+from analyticlc.data.tables.header import is_other_header, name_columns
+from analyticlc.data.tables.splitting import (
+    COMMENT,
+    SPACES,
+    DataLines,
+    even_rows,
+    find_separator,
+    split,
+    tidied,
+)
+from analyticlc.data.tables.table import Column, Table, quoted
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 50_000_000
+MAX_LINE_LENGTH = 50_000
+SAMPLE_LINES = 120
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table past the limits."""
+    sizes = (
+        (rows, MAX_ROWS, "lines"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    )
+    for size, limit, what in sizes:
+        if size > limit:
+            raise ValueError(f"it has {size:,} {what}, more than the limit of {limit:,}")
+
+
+def from_text(text: str, name: str) -> Table:
+    """The table in a text."""
+    lines = _lines(text)
+    sample = _sample(lines)
+    separator = find_separator(sample)
+    check_size(len(lines), max((len(split(line, separator)) for line in sample), default=0))
+    if separator == SPACES and ("±" in "".join(sample) or any(" #" in line for line in lines)):
+        lines = [line if COMMENT.match(line) else _compact(line) for line in lines]
+        sample = _sample(lines)
+    data = np.flatnonzero(list(map(DataLines(sample, separator), lines)))
+    if len(data) == 0:
+        raise ValueError("it has no rows of numbers" if lines else "it is empty")
+    data = data[_first_row(lines, data, separator) :]
+    table = Table(name, [], "\n".join(lines[: data[0]]))
+    table.sections = _sections(lines, data, separator, table.notes)
+    rows, cell_separator, kept = _evened([lines[index] for index in data], separator, table.notes)
+    if table.sections:
+        table.sections.cells = table.sections.cells[kept]
+    table.columns = name_columns(
+        _columns(rows, cell_separator, separator), lines[: data[0]], separator, table.notes
+    )
+    return table
+
+
+def _lines(text: str) -> list[str]:
+    """The lines that hold anything but separators and rules."""
+    check_size(max(text.count("\n"), text.count("\r")), 1)
+    lines = tidied(text).split("\n")
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise ValueError(f"it has a line longer than the limit of {MAX_LINE_LENGTH:,} characters")
+    return [line for line in lines if line.strip(' \t,;|&"#-=:+_') and not line.startswith(("```", "sep="))]
+
+
+def _compact(line: str) -> str:
+    """A line without its closing comment, and with each error joined to its value."""
+    return (
+        "±".join(part.strip() for part in line.partition(" #")[0].split("±"))
+        if "±" in line
+        else line.partition(" #")[0]
+    )
+
+
+def _sample(lines: list[str]) -> list[str]:
+    lines = [line for line in lines[:20_000] if not COMMENT.match(line)]
+    count = min(SAMPLE_LINES, 5 + 100_000 // max(map(len, lines), default=1))
+    return lines[:: len(lines) // count + 1]
+
+
+def _filled(line: str, separator: str) -> list[str]:
+    return [cell for cell in split(line, separator) if not is_gap(cell)]
+
+
+def _first_row(lines: list[str], data: np.ndarray, separator: str) -> int:
+    """How many lines with numbers come before the table: "Rows, 120", a count, or pandas' "0, 1, 2"."""
+    widths = [len(_filled(lines[index], separator)) for index in data[:200]]
+    first = _filled(lines[data[0]], separator)
+    if len(data) > 1 and (first == [str(place) for place in range(max(len(first), 2))]):
+        return 1
+    for count in range(min(len(widths) - 1, 30), 0, -1):
+        narrow = max(widths[:count]) < min(widths[count : count + 3])
+        between = lines[data[count - 1] + 1 : data[count]]
+        if narrow and any(len(_filled(line, separator)) >= widths[count] for line in between):
+            return count
+    return int(
+        len(widths) > 2 and widths[0] == 1 < min(widths[1:3]) and separator not in lines[data[0]].strip()
+    )
+
+
+def _sections(lines: list[str], data: np.ndarray, separator: str, notes: list[str]) -> Column | None:
+    """The title of each row's block. Lines that look like neither titles nor data are noted."""
+    breaks = [0, *(np.flatnonzero(np.diff(data) > 1) + 1).tolist()]
+    titles, skipped = {}, []
+    for row in breaks:
+        between = lines[data[row - 1] + 1 if row else 0 : data[row]]
+        for line in between if row else []:
+            if is_other_header(line, lines[max(data[0] - 4, 0) : data[0]], separator):
+                raise ValueError(f"a second table starts at {quoted(line)}; give each table its own file")
+        plain = [COMMENT.sub("", line, count=1) if COMMENT.match(line) else line for line in between]
+        words = [line for line in plain if sum(map(is_number, split(line, separator))) < 2]
+        skipped += [line for line in between if row and line in plain and line not in words]
+        if words or not row:
+            short = min(reversed(words), key=lambda line: len(_filled(line, separator)), default="")
+            titles[row] = " ".join(_filled(short, separator))[:60] or "first block"
+    skipped += [
+        line for line in lines[data[-1] + 1 :] if not COMMENT.match(line) and re.search(r"\d\.\d", line)
+    ]
+    if skipped:
+        notes.append(f"Skipped {len(skipped)} lines that don't fit the table, such as {quoted(skipped[0])}.")
+    if len(titles) < 2:
+        return None
+    names = list(titles.values())
+    if len(set(names)) < len(names):
+        names = [f"block {count}" for count in range(1, len(names) + 1)]
+    return Column(np.repeat(np.array(names, dtype=object), np.diff([*titles, len(data)])), -1, "block")
+
+
+def _evened(rows: list[str], separator: str, notes: list[str]) -> tuple[list[str], str, np.ndarray]:
+    """The rows whose cells can be placed in columns, their separator, and which rows they are."""
+    if separator == SPACES:
+        if len({len(split(row, SPACES) if '"' in row else row.split()) for row in rows}) == 1:
+            return rows, SPACES, np.ones(len(rows), dtype=bool)
+        placed = ["\t".join(cells) if cells else "" for cells in even_rows(rows)]
+        kept, separator = np.array([row != "" for row in placed]), "\t"
+    else:
+        # A stray separator, such as an unquoted decimal comma, would move every later cell along.
+        counts = np.array(
+            [len(split(row, separator)) if '"' in row else row.count(separator) + 1 for row in rows]
+        )
+        usual = int(np.bincount(counts).argmax())
+        placed, kept = rows, counts <= usual
+        if np.all(np.diff(counts) <= 0) and np.sum(counts == counts[0]) > 1:
+            kept[:] = True
+        for row in np.flatnonzero(~kept):
+            kept[row] = not any(map(is_number, split(rows[row], separator)[usual:]))
+    if not kept.all():
+        example = quoted(rows[int(np.argmin(kept))])
+        notes.append(f"Dropped {np.sum(~kept)} rows with too many or too few cells, such as {example}.")
+    return [row for row, keep in zip(placed, kept, strict=True) if keep], separator, kept
+
+
+def _columns(rows: list[str], separator: str, written_with: str) -> list[Column]:
+    import pandas
+
+    width = max(
+        len(split(row, separator)) if '"' in row or separator == SPACES else row.count(separator) + 1
+        for row in (rows[:1] if separator == SPACES else rows)
+    )
+    check_size(len(rows), width)
+    frame = pandas.read_csv(
+        io.BytesIO("\n".join(rows).encode()),
+        sep=r"\s+" if separator == SPACES else separator,
+        names=range(width),
+        index_col=False,
+        skipinitialspace=separator != "\t",
+        quoting=csv.QUOTE_NONE if any(row.count('"') % 2 for row in rows) else csv.QUOTE_MINIMAL,
+        low_memory=False,
+    )
+    if len(frame) != len(rows):
+        raise ValueError("its quotation marks don't pair up, so its rows can't be told apart")
+    comma = decimal_comma(split_error(cell)[0] for row in _sample(rows) for cell in split(row, separator))
+    comma = written_with != "," if comma is None else comma
+    return [Column(frame[place].to_numpy(), place, comma=comma) for place in range(width)]

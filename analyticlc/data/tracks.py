@@ -1,0 +1,111 @@
+"""Whether a series of times follows a planet's period, and how near it lies to the planet's ephemeris."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analyticlc.bodies import Planet
+from analyticlc.data.arrays import Floats
+
+# All as fractions of the period.
+PERIOD_TOLERANCE = 0.005  # catalogues give osculating periods, and means over part of a TTV cycle
+MAX_SCATTER = 0.08  # the median TTV; it is 0.25 for times at random
+MAX_TTV = 0.25  # a time further than this from the series' line is no transit of the planet
+MIN_OFFSET = 0.002  # an ephemeris is not trusted to be better than this
+
+
+class Track(NamedTuple):
+    """A series of times, counted in orbits of one planet.
+
+    Attributes:
+        count: whole orbits since the first time, or thereabouts.
+        residual: from the series' own line, in periods.
+    """
+
+    count: NDArray[np.int64]
+    residual: Floats
+
+    @property
+    def scatter(self) -> float:
+        """The median size of the residuals, in periods."""
+        return float(np.median(np.abs(self.residual)))
+
+    @property
+    def transits(self) -> int:
+        """How many different transits the series has."""
+        return len(np.unique(self.count))
+
+
+def wrapped(cycles: Floats) -> Floats:
+    """The signed distance to the nearest whole number."""
+    return cycles - np.rint(cycles)
+
+
+def count_orbits(times: Floats, period: float) -> Track:
+    """Times counted about the line that suits them best, within the tolerance of a period."""
+    cycles = (times - times.min()) / period
+    if len(times) >= 5 and cycles.max() > 0:
+        some = cycles[:: len(cycles) // 200 + 1]
+        drifts = np.linspace(-1, 1, 121) * min(PERIOD_TOLERANCE, 2 / cycles.max())
+        coherence = np.abs(np.exp(1j * math.tau * np.outer(1 + drifts, some)).mean(axis=1))
+        cycles = cycles * (1 + drifts[np.argmax(coherence - 0.02 * np.abs(drifts) * cycles.max())])
+    cycles = cycles - np.angle(np.exp(1j * math.tau * cycles).mean()) / math.tau
+    return Track(np.rint(cycles).astype(np.int64), wrapped(cycles))
+
+
+def follow(times: Floats, period: float) -> Track | None:
+    """The track of a series that keeps a period; None for one that doesn't, or keeps a multiple of it."""
+    steps = np.diff(np.sort(times)) / period
+    steps = steps[steps > 0.02]
+    if len(steps) >= 6 and np.median(np.abs(wrapped(steps)) - PERIOD_TOLERANCE * steps) > MAX_SCATTER:
+        return None
+    track = count_orbits(times, period)
+    near = np.abs(track.residual) < MAX_TTV
+    if track.scatter > MAX_SCATTER or near.mean() < 0.8:
+        return None
+    gaps = np.diff(np.unique(track.count[near]))
+    is_multiple = len(gaps) >= 7 and any(np.mean(gaps % k == 0) > 0.9 for k in {2, 3, int(gaps.min())} - {1})
+    return None if is_multiple else track
+
+
+def numbered(track: Track, times: Floats, planet: Planet) -> NDArray[np.int64]:
+    """The transits' numbers since `t0`, for times on the system's axis. Those nearest `t0` fix the count."""
+    nearest = np.argsort(np.abs(times - planet.t0))[:5]
+    cycles = (times[nearest] - planet.t0) / planet.period
+    return track.count + round(float(np.median(cycles - track.count[nearest])))
+
+
+def offset(track: Track, times: Floats, planet: Planet) -> float:
+    """How far a series lies from a planet's ephemeris, in periods.
+
+    An ephemeris whose period is a little off still meets the series at `t0`, and that counts nearly as well.
+    """
+    cycles = (times - planet.t0) / planet.period
+    away = cycles - numbered(track, times, planet)
+    overall = abs(np.median(away)) + 0.3 * np.median(np.abs(away - np.median(away)))
+    nearest = np.argsort(np.abs(cycles))[:3]
+    if len(times) >= 6 and np.abs(cycles[nearest]).max() < 10:
+        overall = min(overall, 1.5 * abs(np.median(away[nearest])) + 0.005)
+    return max(float(overall), MIN_OFFSET)
+
+
+def untangle(times: Floats, planets: list[Planet]) -> list[NDArray[np.intp]]:
+    """The rows of each planet, in an unlabelled mix of several planets' times on the system's axis.
+
+    A time that two planets suit about as well is given to neither. The list is empty unless the times are
+    clearly such a mix.
+    """
+    if len(planets) < 2:
+        return []
+    periods = np.array([planet.period for planet in planets])[:, None]
+    away = np.abs(wrapped((times - np.array([planet.t0 for planet in planets])[:, None]) / periods)) * periods
+    owner, (best, second) = away.argmin(axis=0), np.sort(away, axis=0)[:2]
+    parts = []
+    for index, planet in enumerate(planets):
+        rows = np.flatnonzero(owner == index)
+        typical = np.median(best[rows]) if len(rows) >= 3 else math.inf
+        if typical < 0.01 * planet.period and 10 * typical < np.median(second[rows]):
+            parts.append(rows[second[rows] > best[rows] + 2 * typical])
+    return parts if len(parts) > 1 and sum(map(len, parts)) >= 0.85 * len(times) else []
