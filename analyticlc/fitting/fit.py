@@ -1,0 +1,135 @@
+"""The best model for any mix of observations."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analyticlc.checks import refuse
+from analyticlc.data.arrays import Floats
+from analyticlc.data.observations import Observations
+from analyticlc.fitting.defaults import default_vary, held_ephemerides
+from analyticlc.fitting.parameters import ECCENTRICITY, to_system, to_vector
+from analyticlc.fitting.prior import Prior
+from analyticlc.fitting.problem import Problem, make_problem
+from analyticlc.fitting.result import Fit, summarise
+from analyticlc.fitting.search import search, settle
+from analyticlc.fitting.solver import Report, Solution, inflated
+from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, Residuals, TimingTerm, make_terms
+from analyticlc.fitting.timing import rough_times
+from analyticlc.model import Model
+
+Progress = Callable[[float, float], object]
+
+LEAST_IMPACT = 0.1
+TYPICAL_REPORTS = 150  # of the optimiser's steps in a fit to transit times
+
+
+def fit(
+    model: Model,
+    *observations: Observations,
+    vary: str | Iterable[str] | None = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """The most probable model for the observations, with uncertainties. The same input gives the same fit.
+
+    Args:
+        model: where to start. Its `order`, its `coupling` and all that doesn't vary are kept.
+        observations: any mix of `TransitTimes`, `LightCurve`, `RadialVelocities` and `Astrometry`.
+        vary: names such as "b.mass", or "mass" for every planet's. A planet has mass, period, t0,
+            eccentricity (both of e_cos_omega and e_sin_omega), radius, inclination and node; the star has
+            star_radius and limb_darkening (both of u1 and u2). By default, what the data constrain.
+        progress: called often, with a rough fraction of the work done and the lowest chi-squared so far.
+            To cancel the fit, raise an exception from it.
+    """
+    if progress is not None and not callable(progress):
+        refuse("fit", "progress", progress, "it must be a function of (fraction, chi2)")
+    problem = make_problem(model, observations, vary)
+    held = held_ephemerides(model, problem.terms) if vary is None else []
+    report = _Reporter(progress, problem)
+    problem, solution = _solve(problem, observations, report)
+    notes = []
+    if held:
+        freed = make_problem(model, observations, default_vary(model, problem.terms) + held)
+        rival = _solve(freed, observations, report)
+        if _is_needed(rival, problem.model(solution.vector), len(held)):
+            problem, solution = rival
+            notes.append(f"The data disagree with the given {', '.join(held)}, so these were fitted too.")
+    result = summarise(problem, solution, notes)
+    if progress is not None:
+        progress(1.0, result.chi2)
+    return result
+
+
+class _Reporter:
+    """Tells the user's function how the fit is going. No one knows how many steps are left, so it guesses."""
+
+    def __init__(self, progress: Progress | None, problem: Problem) -> None:
+        self._progress, self._calls, self._chi2 = progress, 0, math.inf
+        self._has_flux = any(isinstance(term, FluxTerm) for term in problem.terms)
+        self._expected = TYPICAL_REPORTS * (3 if self._has_flux else 1)
+
+    def __call__(self, series: Sequence[Residuals]) -> None:
+        if self._progress is None:
+            return
+        self._calls += 1
+        if not self._has_flux or any(one.kind == "flux" for one in series):
+            self._chi2 = min(self._chi2, sum(one.chi2 for one in series))
+        self._progress(0.99 * -math.expm1(-self._calls / self._expected), self._chi2)
+
+
+def _solve(
+    problem: Problem, observations: Sequence[Observations], report: Report
+) -> tuple[Problem, Solution]:
+    problem = replace(problem, system=problem.model(_off_centre(problem)).system)
+    if not any(isinstance(term, FluxTerm) for term in problem.terms):
+        return settle(problem, search(problem, report), report)
+    vector = _from_rough_times(problem, report)
+    for _ in range(2):  # the windows follow the transits as the model improves
+        problem = replace(problem, terms=make_terms(problem.model(vector), observations), inflation=())
+        problem, solution = settle(problem, vector, report)
+        vector = solution.vector
+    return problem, solution
+
+
+def _off_centre(problem: Problem) -> Floats:
+    """The start, with varied inclinations moved off dead centre, where no slope leads away."""
+    vector = problem.start
+    unperturbed = Model(problem.system, coupling="none", warn=False)
+    for index in np.flatnonzero(problem.where("inclination")):
+        name = problem.parameters[index].planet
+        transit = unperturbed.transit_times({name: [0]})[name]
+        if abs(transit.impact[0]) < LEAST_IMPACT:
+            tilt = math.degrees(LEAST_IMPACT / transit.separation[0])
+            vector[index] = 90.0 + (tilt if vector[index] > 90 else -tilt)
+    return vector
+
+
+def _from_rough_times(problem: Problem, report: Report) -> Floats:
+    """A start for a fit to flux: search with transit times measured from it, in place of the flux itself."""
+    model, terms = problem.model(problem.start), []
+    for term in problem.terms:
+        if not isinstance(term, FluxTerm):
+            terms.append(term)
+        elif (times := rough_times(model, term, report)) is not None:
+            terms.append(TimingTerm(model, times, align=False))
+    timed = {name for term in terms if isinstance(term, TimingTerm) for name in term.times}
+    faint = {name for term in problem.terms if isinstance(term, FluxTerm) for name in term.planets} - timed
+    fields = {"mass", "period", "t0", *ECCENTRICITY}
+    if any(isinstance(term, AstrometryTerm) for term in terms):
+        fields.add("node")
+    parameters = tuple(
+        p for p in problem.parameters if p.field in fields and (p.planet not in faint or p.field == "node")
+    )
+    if not terms or not parameters:
+        return problem.start
+    rough = replace(problem, parameters=parameters, prior=Prior(problem.system, parameters), terms=terms)
+    found = to_vector(to_system(problem.system, parameters, search(rough, report)), problem.parameters)
+    return min(found, problem.start, key=inflated(problem, problem.start).cost)
+
+
+def _is_needed(rival: tuple[Problem, Solution], simpler: Model, extra: int) -> bool:
+    """Whether `extra` parameters lower the cost by far more than chance would."""
+    problem, solution = rival
+    return problem.cost(to_vector(simpler.system, problem.parameters)) - solution.cost > 20 + 3 * extra

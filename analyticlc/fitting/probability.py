@@ -1,0 +1,56 @@
+"""The posterior of a fit, as a function for samplers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analyticlc.checks import refuse
+from analyticlc.data.arrays import Floats
+from analyticlc.data.observations import Observations
+from analyticlc.fitting.problem import Problem, make_problem
+from analyticlc.model import Model
+
+
+class LogProbability:
+    """The log-posterior that `fit` maximises, for emcee and its like. Picklable and thread-safe.
+
+    It takes the same arguments as `fit`. Called with a vector of values in the order of `names`, it gives
+    the log-posterior up to a constant, or -inf where there is no model: a negative mass, crossing orbits,
+    an exact resonance.
+    """
+
+    def __init__(
+        self, model: Model, *observations: Observations, vary: str | Iterable[str] | None = None
+    ) -> None:
+        self._problem = make_problem(model, observations, vary)
+
+    @classmethod
+    def _of(cls, problem: Problem) -> "LogProbability":
+        probability = cls.__new__(cls)
+        probability._problem = problem
+        return probability
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The parameters, such as "b.mass", in the order of the vector."""
+        return tuple(parameter.name for parameter in self._problem.parameters)
+
+    @property
+    def start(self) -> Floats:
+        """The vector of the model that was given, or of the best fit if this came from a `Fit`."""
+        return self._problem.start
+
+    def model(self, vector: ArrayLike) -> Model:
+        """The model that a vector stands for."""
+        return self._problem.model(self._checked(vector), warn=True)
+
+    def __call__(self, vector: ArrayLike) -> float:
+        return -self._problem.cost(self._checked(vector)) / 2
+
+    def _checked(self, vector: ArrayLike) -> Floats:
+        values = np.asarray(vector, dtype=float)
+        if values.shape != (len(self._problem.parameters),):
+            rule = f"it must hold one value for each of {self.names}"
+            refuse("log-probability", "the vector's shape", values.shape, rule)
+        return values

@@ -1,0 +1,119 @@
+"""A fit as a least-squares problem: from a vector of parameters to residuals."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from analyticlc.bodies import Planet
+from analyticlc.data.arrays import Floats
+from analyticlc.data.observations import Observations
+from analyticlc.fitting import robust
+from analyticlc.fitting.defaults import default_vary
+from analyticlc.fitting.parameters import Parameter, parse, to_system, to_vector
+from analyticlc.fitting.prior import Prior
+from analyticlc.fitting.terms import FluxTerm, Residuals, Term, make_terms
+from analyticlc.model import Model
+from analyticlc.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The parameters, prior and data of one fit.
+
+    Attributes:
+        system: gives every value that doesn't vary.
+        order, coupling: of the model.
+        inflation: a factor on the errors of each series of residuals; none if empty.
+    """
+
+    system: System
+    order: int
+    coupling: str
+    parameters: tuple[Parameter, ...]
+    prior: Prior
+    terms: Sequence[Term]
+    inflation: tuple[float, ...] = ()
+
+    @property
+    def start(self) -> Floats:
+        return to_vector(self.system, self.parameters)
+
+    def index(self, planet: str, field: str) -> int | None:
+        """Where a parameter stands in the vector, if it varies."""
+        wanted = Parameter(planet, field)
+        return self.parameters.index(wanted) if wanted in self.parameters else None
+
+    def where(self, *fields: str) -> np.ndarray:
+        """Which entries of the vector are among these fields."""
+        return np.array([parameter.field in fields for parameter in self.parameters])
+
+    def model(self, vector: Floats, *, warn: bool = False) -> Model:
+        return Model(to_system(self.system, self.parameters, vector), self.order, self.coupling, warn=warn)
+
+    def series(self, vector: Floats) -> list[Residuals]:
+        """The residuals of all the data. Raises `ValueError` where there is no model."""
+        model = self.model(vector)
+        _refuse_crossing(model.system)
+        return [series for term in self.terms for series in term(model)]
+
+    def deviations(self, series: Sequence[Residuals]) -> Floats:
+        """The residuals in one array, in units of their inflated errors."""
+        factors = self.inflation or [1.0] * len(series)
+        return np.concatenate(
+            [one.residual / (k * one.error) for one, k in zip(series, factors, strict=True)]
+        )
+
+    def residuals(self, vector: Floats, series: Sequence[Residuals] | None = None) -> Floats:
+        """The data's and then the prior's residuals: -1/2 their summed squares is the log-posterior."""
+        deviations = self.deviations(self.series(vector) if series is None else series)
+        return np.concatenate([robust.softened(deviations), self.prior(vector)])
+
+    def cost(self, vector: Floats) -> float:
+        """-2 times the log-posterior, which is much like chi-squared; infinite where there is no model."""
+        try:
+            cost = float(np.sum(self.residuals(vector) ** 2))
+        except ValueError:
+            return np.inf
+        return cost if np.isfinite(cost) else np.inf
+
+
+def make_problem(
+    model: Model, observations: Sequence[Observations], vary: str | Iterable[str] | None
+) -> Problem:
+    """The problem of fitting a model to observations."""
+    terms = make_terms(quiet(model), observations)
+    if not terms:
+        raise ValueError("a fit needs observations: transit times, a light curve, RVs or astrometry")
+    if any(isinstance(term, FluxTerm) and not len(term.time) for term in terms):
+        raise ValueError(
+            "the light curve covers none of the model's transits: check its time origin, and the planets' "
+            "period, t0 and inclination"
+        )
+    parameters = parse(model.system, default_vary(model, terms) if vary is None else vary)
+    return Problem(
+        model.system, model.order, model.coupling, parameters, Prior(model.system, parameters), terms
+    )
+
+
+def quiet(model: Model) -> Model:
+    """The same model without its warning. Anything else passes through, to be refused by name."""
+    return Model(model.system, model.order, model.coupling, warn=False) if isinstance(model, Model) else model
+
+
+def _refuse_crossing(system: System) -> None:
+    for inner, outer in pairwise(system.planets):
+        ratio = (inner.period / outer.period) ** (2 / 3)
+        if ratio * (1 + inner.eccentricity) >= 1 - outer.eccentricity and not _nested(inner, outer, ratio):
+            raise ValueError(f"the orbits of {inner.name!r} and {outer.name!r} cross")
+
+
+def _nested(inner: Planet, outer: Planet, ratio: float) -> bool:
+    """Whether one ellipse lies within the other, were they coplanar; `ratio` is that of their axes.
+
+    1/r is (1 + e cos f)/p on each, so they meet unless 1/p - 1/p' exceeds |e/p - e'/p'| for the vectors e.
+    """
+    near, far = 1 / (ratio * (1 - inner.eccentricity**2)), 1 / (1 - outer.eccentricity**2)
+    turn = np.exp(1j * np.radians(inner.omega - outer.omega))
+    return bool(near - far > abs(near * inner.eccentricity * turn - far * outer.eccentricity))

@@ -1,0 +1,142 @@
+"""The global search. TTVs trade mass against eccentricity, and often have more than one solution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from analyticlc.data.arrays import Floats
+from analyticlc.fitting.baseline import Baseline
+from analyticlc.fitting.parameters import ECCENTRICITY
+from analyticlc.fitting.problem import Problem
+from analyticlc.fitting.solver import Report, Solution, descend, inflated
+from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, TimingTerm
+
+STARTS = 7
+FINALISTS = 2
+KICK = 0.015  # the spread of each eccentricity component among the starts
+LIGHTEST_START = 0.01  # Earth masses
+
+
+def search(problem: Problem, report: Report) -> Floats:
+    """The best of several descents. The first-order model scouts, and the problem's own has the last word."""
+    scout = replace(problem, coupling="pairwise") if problem.coupling in ("full", "paper") else problem
+    given, *others = _usable(scout, _starts(problem))
+    found = [_anneal(scout, start, report) for start in (given, *others)]
+    finalists = _distinct(scout, found)[:FINALISTS]
+    # Where second order matters the scout may mislead, so a good start stays in the running.
+    candidates = _usable(problem, iter([*finalists, given]))
+    ranked = _distinct(problem, candidates)[:FINALISTS]
+    return _distinct(problem, [_anneal(problem, start, report) for start in ranked])[0]
+
+
+def settle(problem: Problem, vector: Floats, report: Report) -> tuple[Problem, Solution]:
+    """Descend to convergence, with the errors inflated to the scatter that is left there."""
+    problem = inflated(problem, vector)
+    for _ in range(5):
+        solution = descend(problem, vector, report, steps=60, tolerance=0.003)
+        before, vector = problem, solution.vector
+        problem = inflated(problem, vector)
+        if np.allclose(problem.inflation, before.inflation, rtol=0.05):
+            break
+    return before, solution
+
+
+def _anneal(problem: Problem, vector: Floats, report: Report) -> Floats:
+    """A rough descent. Errors start as large as the misfit, or most points would pass for outliers."""
+    loose = inflated(problem, vector)
+    for _ in range(4):
+        vector = descend(loose, vector, report, steps=12, tolerance=0.3).vector
+        before, loose = loose, inflated(problem, vector)
+        if np.allclose(loose.inflation, before.inflation, rtol=0.2):
+            break
+    return vector
+
+
+def _distinct(problem: Problem, vectors: list[Floats]) -> list[Floats]:
+    """The vectors from best to worst, less those that fit just as well as a better one."""
+    least = np.min([inflated(problem, vector).inflation for vector in vectors], axis=0)
+    judge = replace(problem, inflation=tuple(least))
+    costs = np.array([judge.cost(vector) for vector in vectors])
+    order = np.argsort(costs)
+    return [vectors[i] for i in order[np.diff(costs[order], prepend=-np.inf) > 0.5]]
+
+
+def _starts(problem: Problem) -> Iterator[Floats]:
+    """The given vector, then others with new masses and eccentricities. They are the same on every run."""
+    given = problem.start
+    masses, eccentric = problem.where("mass"), problem.where(*ECCENTRICITY)
+    given[masses] = np.maximum(given[masses], LIGHTEST_START)
+    yield given
+    if not masses.any() and not eccentric.any():
+        return
+    random = np.random.default_rng(0)
+    for count in range(1, STARTS):
+        if count % 2:  # opposite pairs, since a second-order resonance hardly tells e from -e
+            kick = random.normal(0.0, KICK, eccentric.sum())
+            weights = _typical_masses(problem) * np.exp(random.normal(0.0, 0.5, masses.sum()))
+        start = given.copy()
+        start[eccentric] = kick if count % 2 else -kick
+        start[masses] = np.maximum(given[masses], 0.1) if count < 3 else weights
+        yield start
+
+
+def _typical_masses(problem: Problem) -> Floats:
+    """Light masses for the planets' radii. Planets with TTVs tend to be light, and a light start is safe."""
+    radii = [problem.system[planet].radius for planet, field in problem.parameters if field == "mass"]
+    return np.clip(np.square(radii), 0.1, 8.0)
+
+
+def _usable(problem: Problem, starts: Iterator[Floats]) -> list[Floats]:
+    """Each start brought into step with the data, with its masses cut down if it has no orbit."""
+    usable, failures = [], []
+    for start in starts:
+        for lighter in (1.0, 0.1, 0.01):
+            try:
+                usable.append(_in_step(problem, np.where(problem.where("mass"), lighter * start, start)))
+                break
+            except ValueError as failure:
+                failures.append(failure)
+    if not usable:
+        raise type(failures[0])(f"the fit has nowhere to start: {failures[0]}") from failures[0]
+    return usable
+
+
+def _in_step(problem: Problem, vector: Floats) -> Floats:
+    """The vector with the ephemerides and the angle on the sky that suit the data best."""
+    for term in problem.terms:
+        if isinstance(term, TimingTerm):
+            vector = _on_ephemeris(problem, term, vector)
+    timed = {name for term in problem.terms if isinstance(term, TimingTerm) for name in term.times}
+    timed |= {name for term in problem.terms if isinstance(term, FluxTerm) for name in term.planets}
+    for planet in sorted(problem.system.planets, key=lambda planet: -planet.mass):
+        index = problem.index(planet.name, "t0")
+        if index is not None and planet.name not in timed:
+            vector = _best_turn(problem, vector, planet.period * (np.arange(len(vector)) == index))
+    if any(isinstance(term, AstrometryTerm) for term in problem.terms):
+        vector = _best_turn(problem, vector, 360.0 * problem.where("node"))
+    problem.series(vector)
+    return vector
+
+
+def _on_ephemeris(problem: Problem, term: TimingTerm, vector: Floats) -> Floats:
+    """Move each period and t0 by the line through the planet's observed less unperturbed times."""
+    system, vector = problem.model(vector).system, vector.copy()
+    for name, series in term.times.items():
+        period, t0, number = problem.index(name, "period"), problem.index(name, "t0"), series.number
+        if t0 is None:
+            continue
+        sloped = period is not None and np.ptp(number) > 0
+        late = series.time - system[name].t0 - number * system[name].period
+        line = Baseline(number.astype(float), series.error, int(sloped))(late)
+        slope = (line[number.argmax()] - line[number.argmin()]) / np.ptp(number) if sloped else 0.0
+        vector[t0] += line[0] - slope * number[0]
+        if sloped:
+            vector[period] += slope
+    return vector
+
+
+def _best_turn(problem: Problem, vector: Floats, turn: Floats) -> Floats:
+    """The best of twelve vectors spread round one full `turn` of some angle."""
+    loose = inflated(problem, vector)
+    return min((vector + part * turn for part in np.arange(-5, 7) / 12), key=loose.cost)

@@ -1,0 +1,185 @@
+"""Each kind of observation as a term of the likelihood: called with a model, it gives residuals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from analyticlc.checks import refuse
+from analyticlc.data.arrays import Floats
+from analyticlc.data.observations import (
+    Astrometry,
+    LightCurve,
+    Observations,
+    RadialVelocities,
+    TransitSeries,
+    TransitTimes,
+)
+from analyticlc.fitting.baseline import Baseline
+from analyticlc.fitting.windows import find_windows
+from analyticlc.model import Model
+
+TREND_DEGREE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """One series of measurements beside the model's values, in the units of the observations.
+
+    Attributes:
+        kind: "transit_times", "durations", "flux", "radial_velocity" or "astrometry".
+        name: the planet, the instrument, "north" or "east"; empty for flux.
+        time: of each point, in days.
+        observed: with zero points and stellar trends taken out, so that it plots under `predicted`.
+        predicted: by the model.
+        error: of `observed`.
+        number: of each transit, for times and durations.
+    """
+
+    kind: str
+    name: str
+    time: Floats
+    observed: Floats
+    predicted: Floats
+    error: Floats
+    number: np.ndarray | None = None
+
+    @property
+    def residual(self) -> Floats:
+        """Observed less predicted."""
+        return self.observed - self.predicted
+
+    @property
+    def chi2(self) -> float:
+        """The sum of the squared residuals, each in units of its error."""
+        return float(np.sum((self.residual / self.error) ** 2))
+
+
+class TimingTerm:
+    """Transit times and durations. With `align`, each planet's best line through the residuals is removed."""
+
+    def __init__(self, model: Model, times: TransitTimes, align: bool) -> None:
+        for name in times:
+            if name not in model.system:
+                known = [planet.name for planet in model.system.planets]
+                raise ValueError(f"there are transit times of {name!r}, but the system has only {known}")
+        self.times = times
+        self.time = np.concatenate([series.time for series in times.values()])
+        self._numbers = {name: series.number for name, series in times.items()}
+        self._lines = {
+            name: Baseline(series.number.astype(float), series.error, 1)
+            for name, series in times.items()
+            if align
+        }
+
+    def __call__(self, model: Model) -> list[Residuals]:
+        transits = model.transit_times(self._numbers)
+        found = []
+        for name, series in self.times.items():
+            predicted = transits[name].time
+            observed = (
+                series.time - self._lines[name](series.time - predicted) if self._lines else series.time
+            )
+            found.append(
+                Residuals(
+                    "transit_times", name, series.time, observed, predicted, series.error, series.number
+                )
+            )
+            if has_durations(series):
+                found.append(_durations(name, series, transits[name].duration))
+        return found
+
+
+def has_durations(series: TransitSeries) -> bool:
+    """Whether any transit of the series has a measured duration."""
+    return series.duration is not None and bool(np.isfinite(series.duration).any())
+
+
+def _durations(name: str, series: TransitSeries, predicted: Floats) -> Residuals:
+    assert series.duration is not None and series.duration_error is not None
+    columns = (series.time, series.duration, predicted, series.duration_error, series.number)
+    time, observed, predicted, error, number = (column[np.isfinite(series.duration)] for column in columns)
+    return Residuals("durations", name, time, observed, predicted, error, number)
+
+
+class FluxTerm:
+    """The cadences near the given model's transits, with a parabola for the star's trend across each."""
+
+    def __init__(self, model: Model, curve: LightCurve) -> None:
+        rows, self.starts, self.planets = find_windows(model, curve)
+        self.time, self._flux, self._error = curve.time[rows], curve.flux[rows], curve.error[rows]
+        self._exposure = curve.exposure[rows]
+        self._trend = Baseline(self.time, self._error, TREND_DEGREE, self.starts) if len(rows) else None
+
+    def __call__(self, model: Model) -> list[Residuals]:
+        if self._trend is None:
+            return []
+        predicted = model.flux(self.time, self._exposure)
+        trend = self._trend(self._flux / np.maximum(predicted, 0.01))
+        observed = predicted + (self._flux - trend * predicted)
+        return [Residuals("flux", "", self.time, observed, predicted, self._error)]
+
+
+class VelocityTerm:
+    """Radial velocities, with a zero point for each instrument."""
+
+    def __init__(self, data: RadialVelocities) -> None:
+        self.time, self._data = data.time, data
+        self._instruments = []
+        for name in dict.fromkeys(data.instrument):
+            rows = np.flatnonzero(data.instrument == name)
+            self._instruments.append((str(name), rows, Baseline(data.time[rows], data.error[rows], 0)))
+
+    def __call__(self, model: Model) -> list[Residuals]:
+        predicted, data = model.radial_velocity(self.time), self._data
+        found = []
+        for name, rows, zero in self._instruments:
+            observed = data.velocity[rows] - zero(data.velocity[rows] - predicted[rows])
+            found.append(
+                Residuals(
+                    "radial_velocity", name, self.time[rows], observed, predicted[rows], data.error[rows]
+                )
+            )
+        return found
+
+
+class AstrometryTerm:
+    """Offsets on the sky, with a zero point for each axis."""
+
+    def __init__(self, data: Astrometry) -> None:
+        self.time = data.time
+        axes = (("north", data.north, data.north_error), ("east", data.east, data.east_error))
+        self._axes = [(name, value, error, Baseline(data.time, error, 0)) for name, value, error in axes]
+
+    def __call__(self, model: Model) -> list[Residuals]:
+        return [
+            Residuals("astrometry", name, self.time, value - zero(value - predicted), predicted, error)
+            for (name, value, error, zero), predicted in zip(
+                self._axes, model.astrometry(self.time), strict=True
+            )
+        ]
+
+
+Term = TimingTerm | FluxTerm | VelocityTerm | AstrometryTerm
+
+
+def make_terms(model: Model, observations: Iterable[Observations], *, align: bool = False) -> list[Term]:
+    """A term for each set of observations. The model says where a light curve's transits are."""
+    if not isinstance(model, Model):
+        refuse("comparing with observations", "model", model, "it must be a Model, such as Model(system)")
+    terms: list[Term] = []
+    for data in observations:
+        if isinstance(data, TransitTimes):
+            terms.append(TimingTerm(model, data, align))
+        elif isinstance(data, LightCurve):
+            terms.append(FluxTerm(model, data))
+        elif isinstance(data, RadialVelocities):
+            terms.append(VelocityTerm(data))
+        elif isinstance(data, Astrometry):
+            terms.append(AstrometryTerm(data))
+        else:
+            rule = (
+                "each must be TransitTimes, a LightCurve, RadialVelocities or Astrometry, as its own argument"
+            )
+            refuse("comparing with observations", "one of the observations", data, rule)
+    return terms
