@@ -1,0 +1,131 @@
+"""The explorer, for a notebook or a server."""
+
+import sys
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+import param
+
+import analyticlc as alc
+from explorer import layers
+from explorer.background import Twin
+from explorer.conversation import Conversation
+from explorer.page import ExplorerPage
+from explorer.painter import Painter
+from explorer.plots import PLOTS, three_planet
+from explorer.session import Session
+from explorer.state import DEFAULT_PRESET, MAX_SPAN, State
+from explorer.triples import Sweep
+
+
+class Explorer(pn.viewable.Viewer):
+    """The dashboard. As the last line of a Jupyter cell, it shows itself.
+
+    Args:
+        system: a `System`, or a `Model` to take its order and coupling too. By default a Kepler system.
+        span: (start, stop) of the observations, in days.
+
+    Attributes:
+        system: what the sliders have made. Setting it moves them; it is a parameter, so it can be watched.
+    """
+
+    system: Any = param.ClassSelector(class_=alc.System, instantiate=False, allow_None=False)
+
+    def __init__(
+        self, system: alc.System | alc.Model | None = None, *, span: tuple[float, float] | None = None
+    ) -> None:
+        state = _first_state(alc.preset(DEFAULT_PRESET) if system is None else system, span)
+        super().__init__(system=state.system)
+        self._session = Session(state)
+        self._conversation = Conversation(self._session)
+        self._page: ExplorerPage | None = None
+        self._session.watchers.append(self._tell_python)
+        self.param.watch(self._tell_page, "system")
+
+    @property
+    def model(self) -> alc.Model:
+        """The system with the order and coupling that are chosen on the page."""
+        state = self._session.state
+        return alc.Model(state.system, state.order, state.coupling)
+
+    def plot(self, name: str) -> hv.Overlay:
+        """One plot as it stands now, as a HoloViews object.
+
+        Args:
+            name: "ttv", "tdv", "impact", "flux", "radial_velocity", "astrometry", "three_planet",
+                "detection_window" or "orbits".
+        """
+        if not isinstance(name, str) or name not in PLOTS:
+            raise ValueError(f"there is no plot named {name!r}; the plots are {', '.join(PLOTS)}")
+        _load_extension()
+        plot, scene = PLOTS[name], self._session.scene
+        twin = (
+            (self._session.background.twin_now or Twin.of(scene))
+            if scene.state.nbody and plot.curves
+            else None
+        )
+        sweep = Sweep.of(scene.triple) if plot is three_planet.WINDOW and scene.triple else None
+        return layers.standalone(plot, Painter().figure(plot, scene, twin, sweep))
+
+    def __panel__(self) -> ExplorerPage:
+        if self._page is None:
+            self._page = ExplorerPage(self._conversation, own_page=False)
+        return self._page
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        _load_extension()
+        return super()._repr_mimebundle_(include, exclude)
+
+    def _tell_python(self) -> None:
+        if self.system is not self._session.state.system:
+            self.system = self._session.state.system
+
+    def _tell_page(self, event: Any) -> None:
+        session, system = self._session, event.new
+        if system is session.state.system:
+            return
+        try:
+            with session.changing("the system set from Python"):
+                if (system.name, system.time_origin) == (event.old.name, event.old.time_origin):
+                    session.state.system = system
+                else:
+                    session.open(system)
+        finally:
+            self._tell_python()
+        if self._page:
+            self._page.nudge()
+
+
+def _first_state(given: alc.System | alc.Model, span: tuple[float, float] | None) -> State:
+    if not isinstance(given, alc.System | alc.Model):
+        raise ValueError(
+            f'Explorer takes a System or a Model, such as alc.preset("Kepler-18"), not {given!r}'
+        )
+    state = State.opening(given.system if isinstance(given, alc.Model) else given)
+    if isinstance(given, alc.Model):
+        state.param.update(order=given.order, coupling=given.coupling)
+    if span is not None:
+        try:
+            start, stop = map(float, span)
+            state.param.update(start=start, duration=stop - start, time=(start + stop) / 2)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"span is {span!r}, but it must be (start, stop), 1 to {MAX_SPAN:,} days apart"
+            ) from None
+    return state
+
+
+def _load_extension() -> None:
+    """In a notebook, load Panel and HoloViews unless the user has: from this machine, to work offline."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and not (pn.extension._loaded or hv.extension._loaded):
+        pn.extension(inline=True)
+        hv.Store.set_current_backend("bokeh")
+
+
+def serve() -> None:
+    """Give the visitor whose page is being made an explorer of their own."""
+    conversation = Conversation(Session(State.opening(alc.preset(DEFAULT_PRESET))))
+    conversation.start_jobs(at_rest=False)
+    ExplorerPage(conversation, own_page=True).servable(title="AnalyticLC explorer", location=False)

@@ -1,0 +1,97 @@
+"""The slow results of a scene: its validity, the detection window's sweep, and N-body."""
+
+import threading
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import analyticlc as alc
+from explorer.jobs import Job, Progress
+from explorer.plots import PLOTS
+from explorer.plots.figure import Trace, as_nbody
+from explorer.scene import Scene, Source
+from explorer.state import DEFAULT_PRESET, State
+from explorer.triples import Sweep
+
+_compiled = threading.Event()  # the kernels belong to the process, not to a visitor
+
+
+@dataclass(frozen=True)
+class Twin:
+    """The N-body twin of a scene's model, its `Difference` from the model, and its curves by plot."""
+
+    model_key: tuple[Any, ...]
+    source: Source
+    difference: Any
+    curves: dict[str, list[Trace]]
+
+    @classmethod
+    def of(
+        cls, scene: Scene, earlier: "Twin | None" = None, progress: Progress = lambda done: None
+    ) -> "Twin":
+        if earlier and earlier.model_key == scene.model_key:
+            nbody, difference = earlier.source.engine, earlier.difference
+        else:
+            nbody = alc.NBody(scene.source.model, scene.state.start, scene.state.stop)
+            progress(0.4)
+            difference = nbody.difference()
+        source, curves = Source(scene.source.model, scene.state, nbody), {}
+        for step, plot in enumerate(PLOTS.values()):
+            progress(0.6 + 0.4 * step / len(PLOTS))
+            if plot.curves:
+                curves[plot.name] = [as_nbody(trace) for trace in plot.curves(scene, source)]
+        return cls(scene.model_key, source, difference, curves)
+
+
+def _compile(progress: Progress) -> None:
+    """Call every kernel that a slider can reach, so that none compiles on the event loop."""
+    state = State.opening(alc.preset(DEFAULT_PRESET))
+    state.param.update(split="terms", cadence="long")
+    scene = Scene(state)
+    try:
+        for plot in PLOTS.values():
+            plot.figure(scene)
+        scene.source.model.validity(state.start, state.stop)
+        scene.source.model.transit_times({state.planet: [0, 1]})
+    finally:
+        _compiled.set()
+
+
+class Background:
+    """One visitor's jobs for the scene on the page."""
+
+    def __init__(self) -> None:
+        self.compiling, self.validity, self.sweep, self.twin = Job(), Job(), Job(), Job()
+        self.jobs = (self.compiling, self.validity, self.sweep, self.twin)
+        if not _compiled.is_set():
+            self.compiling.want("kernels", _compile)
+
+    @property
+    def ready(self) -> bool:
+        """Whether the model can be called without a long wait."""
+        return not self.compiling.pending
+
+    def follow(self, scene: Scene, drawable: bool) -> None:
+        """Ask for this scene's results, and give up on those of any other."""
+        state = scene.state
+        self.validity.want(scene.model_key, lambda progress: state.model.validity(state.start, state.stop))
+        if drawable and scene.triple:
+            self.sweep.want(scene.triple.sweep_key, partial(Sweep.of, scene.triple))
+        else:
+            self.sweep.cancel()
+        if drawable and state.nbody:
+            earlier = self.twin.latest and self.twin.latest.value
+            self.twin.want((scene.model_key, scene.look), partial(Twin.of, scene, earlier))
+        else:
+            self.twin.cancel()
+
+    def start(self, at_rest: bool) -> None:
+        """Start what is wanted. The heavy jobs wait until the sliders are at rest."""
+        for job in self.jobs if at_rest else (self.compiling, self.validity):
+            job.start()
+
+    @property
+    def twin_now(self) -> Twin | None:
+        """The twin of the present scene, once it is here."""
+        outcome = self.twin.outcome
+        return outcome.value if outcome else None

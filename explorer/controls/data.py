@@ -1,0 +1,89 @@
+"""The sidebar's Data & fit section."""
+
+from functools import partial
+
+from explorer import uploads
+from explorer.controls import status, widgets
+from explorer.controls.widgets import Control
+from explorer.desk import VARY, Desk, describe
+from explorer.session import Session
+
+
+def section(session: Session, desk: Desk) -> list[Control]:
+    kinds = (
+        f"Transit times, light curves, RV, astrometry or an archive table; up to {uploads.MAX_MEGABYTES} MB"
+    )
+    drop = {
+        "kind": "files",
+        "label": "Drop files here, or browse",
+        "hint": "" if session.state.datasets else kinds,
+    }
+    simulate = widgets.button(
+        "simulate",
+        "Simulate data",
+        desk.simulate,
+        "Make noisy points from this system",
+        disabled=not session.drawable,
+    )
+    return [
+        *_datasets(session, desk),
+        *_fit(session, desk),
+        Control("drop", {**drop, "help": kinds}),
+        *_unread(desk),
+        *widgets.row("practice", widgets.of(desk.noise, "kind", label=""), simulate),
+        widgets.of(desk.noise, desk.noise.kind, id="noise"),
+    ]
+
+
+def _unread(desk: Desk) -> list[Control]:
+    if not desk.unread:
+        return []
+    example = 'planet="c", time_origin=2454900'
+    entry = {"kind": "entry", "label": "Read again with", "value": desk.keywords, "placeholder": example}
+    return [
+        widgets.text("unread", " ".join(desk.unread.reasons[:3]), "invalid"),
+        Control("keywords", entry, partial(desk.read, desk.unread.failed)),
+    ]
+
+
+def _datasets(session: Session, desk: Desk) -> list[Control]:
+    matches = session.scene.source.matches if session.drawable else []
+    controls = []
+    for place, dataset in enumerate(session.state.datasets):
+        said, notes = describe(dataset), list(dataset.observations.notes)
+        if matches:
+            match = matches[place]
+            said = (
+                f"Not compared: {match.error}" if match.error else f"{said} · χ² {match.comparison.chi2:,.1f}"
+            )
+        shown = widgets.dialog(dataset.label, ("", [said]), ("What was inferred", notes))
+        hint = said + (f" · {len(notes)} note{'s' * (len(notes) > 1)}" if notes else "")
+        show = partial(session.effects.append, shown)
+        controls += widgets.row(
+            f"dataset-{place}",
+            widgets.button(f"dataset-{place}", dataset.label, show, " ".join(notes), hint=hint, style="item"),
+            widgets.button(
+                f"discard-{place}", "×", partial(desk.remove, dataset), "Remove these data", style="bare"
+            ),
+        )
+    return controls
+
+
+def _fit(session: Session, desk: Desk) -> list[Control]:
+    if not session.state.datasets:
+        return []
+    if desk.fitting.pending:
+        stop = widgets.button("stop", "Stop", desk.fitting.cancel, "Stop the fit")
+        return widgets.row("fitting", status.progress("fitting", "Fitting", desk.fitting), stop)
+    choices = {name: name for name in VARY}
+    vary = widgets.choice(
+        "vary", "menu", choices, desk.vary, partial(setattr, desk, "vary"), help="What the fit varies"
+    )
+    start = widgets.button("fit", "Fit", desk.start_fit, "Fit the model to the data", style="main")
+    controls = [vary, start]
+    if fit := desk.fit:
+        shown = widgets.dialog("The fit", copy=str(fit))
+        controls.append(
+            widgets.button("result", "Result", partial(session.effects.append, shown), "Values and errors")
+        )
+    return [*widgets.row("fit", *controls), widgets.of(session.state, "align")]

@@ -1,0 +1,111 @@
+"""The header: which system, whether to trust it, and what to do with it."""
+
+from functools import partial
+
+import analyticlc as alc
+from explorer import export, links
+from explorer.controls import status, widgets
+from explorer.controls.widgets import Control
+from explorer.desk import Desk
+from explorer.plots.figure import Figure
+from explorer.session import Session
+
+
+def system(session: Session, desk: Desk) -> list[Control]:
+    home, presets = session.state.home, alc.presets()
+    options: dict[str, str | None] = {name: name for name in presets}
+    current = (
+        home.name
+        if home.name in presets and session.memory.setdefault("built in", home == alc.preset(home.name))
+        else None
+    )
+    if current is None:
+        options = {f"{home.name} (yours)" if home.name else "Your system": None, **options}
+
+    def open_preset(name: str | None) -> None:
+        if name:
+            session.open(alc.preset(name))
+
+    controls = [widgets.choice("system", "menu", options, current, open_preset, help="The system to explore")]
+    if desk.catalog:
+        look = {"kind": "entry", "value": "", "placeholder": "Pick a host", "suggestions": desk.catalog.hosts}
+        controls.append(Control("host", look, desk.pick))
+    return [*controls, status.badge(session), widgets.of(session.state, "nbody")]
+
+
+def about(session: Session) -> list[Control]:
+    state = session.state
+    if not (notes := state.notes):
+        return [widgets.text("look-for", "Move a slider, tap a transit, or drag across a plot to zoom in.")]
+    changed = ["The sliders have since changed some values."] if state.system != state.home else []
+    lists = [("What to look for", [notes.look_for]), ("Sources", [*notes.sources, *changed])]
+    shown = widgets.dialog(state.system.name, *lists, ("Assumed, not measured", list(notes.assumed)))
+    return [
+        widgets.text("look-for", notes.look_for, help=notes.look_for),
+        widgets.button("sources", "Sources and assumptions", partial(session.effects.append, shown)),
+    ]
+
+
+def actions(session: Session) -> list[Control]:
+    state, undoable = session.state, session.undoable
+    if state.pinned:
+        pin = widgets.button(
+            "pin", "Unpin", partial(setattr, state, "pinned", None), "Clear the ghosts", on=True
+        )
+    else:
+        keep = "Keep these curves as ghosts, to compare"
+        pin = widgets.button(
+            "pin", "Pin", lambda: setattr(state, "pinned", state.model), keep, disabled=not session.drawable
+        )
+    return [
+        Control(pin.id, pin.look, pin.act, "the pin"),
+        widgets.button(
+            "undo", "Undo", session.undo, f"Undo: {undoable}" if undoable else "", disabled=not undoable
+        ),
+        widgets.button("reset", "Reset", session.reset, "Return to the system as it was opened"),
+        widgets.button(
+            "share", "Share link", partial(_share, session), "A link to all that you see", gap=True
+        ),
+        widgets.button("save", "Save", partial(_save, session), "Save the system as JSON"),
+        Control(
+            "open",
+            {"kind": "files", "label": "Open", "help": "A saved system, your data, or an archive table"},
+        ),
+        widgets.button(
+            "csv",
+            "CSV",
+            partial(_csv, session),
+            "Export the plotted numbers",
+            gap=True,
+            disabled=not session.drawable,
+        ),
+        widgets.button(
+            "python", "Python", partial(_python, session), "Copy the code that rebuilds this model"
+        ),
+    ]
+
+
+def _share(session: Session) -> None:
+    said = ["It holds the system, the model, the pin and the view."]
+    said += ["It doesn't hold your data: send the files with it."] * bool(session.state.datasets)
+    session.effects.append(widgets.dialog("Share this view", ("", said), link=links.encode(session.state)))
+
+
+def _python(session: Session) -> None:
+    session.effects.append(widgets.dialog("This model in Python", copy=export.as_python(session.state)))
+
+
+def _download(session: Session, ending: str, text: str) -> None:
+    session.effects.append(
+        {"kind": "download", "name": export.file_name(session.state, ending), "text": text}
+    )
+
+
+def _save(session: Session) -> None:
+    _download(session, ".json", session.state.system.to_json())
+
+
+def _csv(session: Session) -> None:
+    sweep = session.background.sweep.outcome
+    figures = session.painter.figures(session.scene, session.background.twin_now, sweep and sweep.value, True)
+    _download(session, ".csv", export.as_csv({k: v for k, v in figures.items() if isinstance(v, Figure)}))

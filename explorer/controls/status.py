@@ -1,0 +1,111 @@
+"""How far to trust what is on the page, and what it is waiting for."""
+
+from functools import partial
+from typing import Any
+
+from explorer import words
+from explorer.controls import widgets
+from explorer.controls.widgets import Control
+from explorer.desk import Desk
+from explorer.jobs import Job
+from explorer.scene import Source
+from explorer.session import Session
+
+LEVELS = {
+    "ok": ("✓ Model ok", "The error should be within a few percent of the TTV."),
+    "degraded": ("! Degraded", "The shapes are about right, but the error may be more than a few percent."),
+    "invalid": ("✕ Invalid", "Don't rely on these curves."),
+    "unknown": ("Checking…", "The model's validity is being checked."),
+}
+
+
+def _validity(session: Session) -> tuple[str, tuple[str, ...]]:
+    """The level and its reasons. While a slider moves they may be a step behind."""
+    latest = session.background.validity.latest
+    if session.trouble:
+        return "invalid", (session.trouble,)
+    if not latest:
+        return "unknown", ()
+    return ("invalid", (latest.error,)) if latest.error else (latest.value.level, latest.value.reasons)
+
+
+def badge(session: Session) -> Control:
+    level, reasons = _validity(session)
+    label, meaning = LEVELS[level]
+    advice = [meaning, "Switch on N-body to measure the error."]
+    shown = widgets.dialog(f"Validity: {level}", ("", advice), ("Why", list(reasons)))
+    return widgets.button(
+        "validity", label, partial(session.effects.append, shown), " ".join(reasons) or meaning, style=level
+    )
+
+
+def line(session: Session, desk: Desk) -> list[Control]:
+    level, reasons = _validity(session)
+    said = " ".join(
+        reason[0].upper() + reason[1:] if reason[1:2].islower() else reason
+        for reason in map(_sentence, reasons)
+    )
+    controls = [widgets.text("reasons", said or LEVELS[level][1], level, help=said)]
+    if session.drawable and session.state.datasets:
+        controls.append(widgets.text("chi2", _chi2(session), "figure"))
+    if (outcome := session.background.twin.outcome) and outcome.error:
+        controls.append(
+            widgets.text("difference", f"N-body failed: {outcome.error}", "invalid", help=outcome.error)
+        )
+    elif twin := session.background.twin_now:
+        shown = widgets.dialog("Model less N-body", copy=str(twin.difference))
+        summary = _difference(twin.difference)
+        controls.append(
+            widgets.button(
+                "difference", summary, partial(session.effects.append, shown), "See every observable"
+            )
+        )
+    jobs = {"Reading": desk.reading, "Opening": desk.picking, "Fitting": desk.fitting}
+    jobs.update({"Integrating N-body": session.background.twin, "Sweeping": session.background.sweep})
+    return controls + [progress("progress", label, job) for label, job in jobs.items() if job.pending][:1]
+
+
+def progress(id: str, label: str, job: Job) -> Control:
+    return Control(id, {"kind": "progress", "label": label, "value": round(job.fraction, 2)})
+
+
+def _sentence(reason: str) -> str:
+    return reason if reason.endswith(".") else reason + "."
+
+
+def _total(source: Source) -> tuple[float, int]:
+    compared = [match.comparison for match in source.matches if match.comparison]
+    return sum(one.chi2 for one in compared), sum(one.points for one in compared)
+
+
+def _chi2(session: Session) -> str:
+    chi2, points = _total(session.scene.source)
+    if not points:
+        return "χ²: the data don't suit this system"
+    pinned = session.painter.pinned(session.scene)
+    before, compared = _total(pinned) if pinned else (0.0, 0)
+    return f"χ² = {chi2:,.1f} for {points:,} points" + (f" (pinned: {before:,.1f})" if compared else "")
+
+
+def _difference(difference: Any) -> str:
+    if not difference.matched:
+        return "N-body: no true orbit shares this ephemeris"
+    if not difference.time:
+        return f"N-body differs by {words.rounded(difference.radial_velocity)} m/s rms"
+    name = max(difference.time, key=difference.time.get)
+    error, ttv = difference.time[name], difference.ttv[name]
+    share = f", {words.rounded(round(100 * error / ttv, 1))}% of its TTV" if ttv > 1e-7 else ""
+    return f"N-body differs by up to {words.interval(error)} rms (planet {name}{share})"
+
+
+def notices(session: Session) -> list[Control]:
+    controls = []
+    if session.trouble:
+        said = f"{_sentence(session.trouble)} The plots show the last system that worked."
+        controls.append(widgets.text("trouble", said, "invalid", role="alert"))
+    if notice := session.notice:
+        style = "invalid" if notice.error else ""
+        controls.append(
+            widgets.button("notice", notice.text, lambda: None, "Dismiss", style=style, role="alert")
+        )
+    return controls

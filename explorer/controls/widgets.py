@@ -1,0 +1,112 @@
+"""Controls as plain data, most of them made from `param` parameters. `web/widgets.js` draws them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+STEPS = 400  # of a slider
+
+
+@dataclass(frozen=True)
+class Control:
+    """One widget.
+
+    Attributes:
+        id: unique on the page. The widget has the CSS class `control-<id>`.
+        look: its kind and its properties, as the page gets them.
+        act: takes the value that the visitor chose.
+        label: what using it is called by Undo.
+    """
+
+    id: str
+    look: dict[str, Any]
+    act: Callable[[Any], object] | None = None
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The ends of a slider."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    def holding(self, value: float) -> "Scale":
+        """The same scale, stretched if a typed value lies beyond it."""
+        if self.low <= value <= self.high or (self.log and value <= 0):
+            return self
+        return Scale(min(self.low, value), max(self.high, value), self.log)
+
+
+def slider(
+    id: str, about: Any, value: float, scale: Scale, act: Callable[[float], object], **look: Any
+) -> Control:
+    """A slider with a box to type in, for the `Quantity` parameter `about`."""
+
+    def checked(typed: Any) -> None:
+        try:
+            number = float(str(typed).replace("\N{MINUS SIGN}", "-").replace(",", "."))
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(f"{about.label}: {str(typed)[:40]!r} is not a number.")
+        low, high = about.bounds or (-math.inf, math.inf)
+        if not low <= number <= high:
+            raise ValueError(
+                f"{about.label} must be from {low:,.10g} to {high:,.10g} {about.unit}".strip() + "."
+            )
+        act(number)
+
+    look = {"label": about.label, "unit": about.unit, "help": about.doc or "", "hint": "", **look}
+    look.update(kind="slider", value=value, steps=STEPS, **vars(scale))
+    return Control(id, look, checked, about.label.lower())
+
+
+def choice(
+    id: str, kind: str, options: dict[str, Any], value: Any, act: Callable[[Any], object], **look: Any
+) -> Control:
+    """One of several labelled values, as a "menu", as "segments" or as "tabs"."""
+    values = list(options.values())
+    look.update(kind=kind, options=list(options), value=values.index(value) if value in values else -1)
+    return Control(id, look, lambda place: act(values[place]), look.get("label", id).lower())
+
+
+def of(owner: param.Parameterized, name: str, kind: str = "menu", id: str = "", **look: Any) -> Control:
+    """The control for a parameter."""
+    about, value, id = type(owner).param[name], getattr(owner, name), id or name
+
+    def assign(new: Any) -> None:
+        setattr(owner, name, new)
+
+    if isinstance(about, param.Number):
+        scale = look.pop("scale", None) or Scale(*about.softbounds, about.log)
+        return slider(id, about, value, scale.holding(value), assign, **look)
+    look = {"label": about.label, "help": about.doc, **look}
+    if isinstance(about, param.Boolean):
+        return Control(id, {"kind": "switch", "value": value, **look}, assign, about.label.lower())
+    return choice(id, kind, about.names, value, assign, **look)
+
+
+def button(id: str, label: str, act: Callable[[], object], help: str = "", **look: Any) -> Control:
+    return Control(
+        id, {"kind": "button", "label": label, "help": help, **look}, lambda _: act(), help.lower()
+    )
+
+
+def text(id: str, words: str, style: str = "", **look: Any) -> Control:
+    return Control(id, {"kind": "text", "text": words, "style": style, **look})
+
+
+def row(id: str, *controls: Control) -> list[Control]:
+    """Controls that share one line of the sidebar."""
+    return [Control(one.id, {**one.look, "row": id}, one.act, one.label) for one in controls]
+
+
+def dialog(title: str, *sections: tuple[str, list[str]], copy: str = "", link: str = "") -> dict[str, Any]:
+    """The effect that opens a dialog: headed lists, then text or a link's fragment to copy."""
+    filled = [section for section in sections if section[1]]
+    return {"kind": "dialog", "title": title, "sections": filled, "copy": copy, "link": link}

@@ -1,0 +1,49 @@
+"""The Panel component that lays the plots out, draws the controls, and carries the conversation."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import param
+
+from explorer import layers
+from explorer.conversation import Conversation
+from explorer.plots import PLOTS
+
+_WEB = Path(__file__).parent / "web"
+
+
+def _joined(*names: str) -> str:
+    return "\n".join((_WEB / name).read_text(encoding="utf-8") for name in names)
+
+
+class ExplorerPage(pn.custom.JSComponent):
+    """The whole app as one component, so that a slider's path is one message each way."""
+
+    plots = pn.custom.Children()
+    cards = param.List(doc="Each plot's name and title.")
+    own_page = param.Boolean(doc="Whether the app fills the browser's tab, and so owns its URL.")
+
+    _esm = _joined("dom.js", "widgets.js", "plots.js", "channel.js", "effects.js", "page.js")
+    _stylesheets = [_joined("page.css", "widgets.css")]
+
+    def __init__(self, conversation: Conversation, own_page: bool) -> None:
+        panes = [
+            pn.pane.HoloViews(
+                layers.frame(plot), backend="bokeh", linked_axes=False, margin=0, sizing_mode="stretch_both"
+            )
+            for plot in PLOTS.values()
+        ]
+        cards = [[plot.name, plot.title] for plot in PLOTS.values()]
+        super().__init__(plots=panes, cards=cards, own_page=own_page, margin=0, sizing_mode="stretch_width")
+        self._conversation = conversation
+
+    def _handle_msg(self, message: Any) -> None:
+        answer = self._conversation.answer(message)
+        self._send_msg(json.dumps({**answer, "to": message.get("from")}, allow_nan=False))
+        self._conversation.start_jobs(at_rest=message.get("type") == "poll")
+
+    def nudge(self) -> None:
+        """Have the page ask what is new."""
+        self._send_msg(json.dumps({"changes": {}, "effects": [], "busy": True}))

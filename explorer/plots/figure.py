@@ -1,0 +1,142 @@
+"""A plot as plain data. The page, the HoloViews objects and the CSV export are all made from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from explorer.scene import GREY, Scene, Source
+from explorer.state import Interval, State
+
+INK = "#111827"
+MINUTES = 1440.0
+MAX_POINTS = 4000  # observed points drawn for one series; all of them count in chi-square
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One line, set of points or filled area.
+
+    Attributes:
+        x, y: arrays. NaN leaves a gap, and an infinite value stands for the edge of the plot.
+        role: "model", "pinned", "N-body" or "observed"; or "guide" for what is neither ranged nor exported.
+        width, size: of the line and of the points, in pixels; 0 for none.
+        error: half the height of each point's error bar.
+    """
+
+    x: Any
+    y: Any
+    color: str
+    label: str = ""
+    role: str = "model"
+    width: float = 1.8
+    size: float = 0.0
+    alpha: float = 1.0
+    dashed: bool = False
+    hollow: bool = False
+    filled: bool = False
+    error: Any = None
+
+
+class Key(NamedTuple):
+    """An entry of a legend. Its `shape` is "line", "dashed", "dot", "ring", "area", "ghost" or ""."""
+
+    text: str
+    color: str = ""
+    shape: str = ""
+
+
+@dataclass
+class Figure:
+    """What one plot shows now.
+
+    Attributes:
+        caption: one line on what it is.
+        x_range, y_range: the painter fits them to the traces, unless the plot has fixed the first.
+        least_height: the y range is never smaller, so that rounding noise looks flat.
+        y_limits: values outside these don't widen the y range.
+        y_include: values that the y range always holds.
+        equal: whether both axes have the same scale.
+        message: said in place of the traces, if there are none to show.
+    """
+
+    caption: str
+    x_label: str
+    y_label: str
+    traces: list[Trace] = field(default_factory=list)
+    legend: list[Key] = field(default_factory=list)
+    x_range: Interval | None = None
+    y_range: Interval = (-1.0, 1.0)
+    least_height: float = 1e-3
+    y_limits: Interval = (-math.inf, math.inf)
+    y_include: tuple[float, ...] = ()
+    equal: bool = False
+    message: str = ""
+
+
+class Tap(NamedTuple):
+    """Where a plot was tapped, and the size of a pixel, in the units of its axes."""
+
+    x: float
+    y: float
+    pixel_x: float
+    pixel_y: float
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One of the page's plots.
+
+    Attributes:
+        figure: the whole plot for a scene.
+        curves: just the curves of a source, for the pinned model and N-body.
+        options: the parameters of `State` that have their controls on this plot.
+        zoom: the parameter of `State` that holds its visible times.
+        tap: changes the state when the plot is tapped.
+        areas: whether any of its traces may be filled.
+    """
+
+    name: str
+    title: str
+    figure: Callable[[Scene], Figure]
+    curves: Callable[[Scene, Source], list[Trace]] | None = None
+    options: tuple[str, ...] = ()
+    zoom: str = ""
+    tap: Callable[[State, Scene, Tap], None] | None = None
+    areas: bool = False
+    log_x: bool = False
+
+
+def horizontal(y: float, color: str = GREY, **style: Any) -> Trace:
+    return Trace([-math.inf, math.inf], [y, y], color, role="guide", **{"width": 1.0, **style})
+
+
+def vertical(x: float, color: str = GREY, **style: Any) -> Trace:
+    return Trace([x, x], [-math.inf, math.inf], color, role="guide", **{"width": 1.0, **style})
+
+
+def observed(x: np.ndarray, y: np.ndarray, error: np.ndarray | None, color: str, label: str) -> Trace:
+    """Measured points, evenly thinned if there are too many to draw."""
+    every = slice(None, None, 1 + (len(x) - 1) // MAX_POINTS if len(x) else 1)
+    size, alpha = (5.0, 0.8) if len(x) <= 80 else (3.5, 0.55)
+    errors = None if error is None else error[every]
+    return Trace(x[every], y[every], color, label, "observed", width=0, size=size, alpha=alpha, error=errors)
+
+
+def as_ghost(trace: Trace) -> Trace:
+    return replace(
+        trace, role="pinned", width=4.5, size=0, alpha=0.12 if trace.filled else 0.25, dashed=False
+    )
+
+
+def as_nbody(trace: Trace) -> Trace:
+    return replace(trace, role="N-body", color=INK, width=1.2, size=0, alpha=0.9, dashed=True, filled=False)
+
+
+def shade(color: str, amount: float) -> str:
+    """A colour mixed with white (`amount` from 0 to 1) or with black (from 0 to -1)."""
+    target = 255 if amount > 0 else 0
+    channels = (int(color[start : start + 2], 16) for start in (1, 3, 5))
+    return "#" + "".join(f"{round(value + (target - value) * abs(amount)):02x}" for value in channels)

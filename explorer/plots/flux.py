@@ -1,0 +1,134 @@
+"""Light curves, folded on the true mid-times or on the linear ephemeris."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.plots import transit_series
+from explorer.plots.figure import INK, Figure, Key, Plot, Trace, horizontal, observed, shade
+from explorer.scene import GREY, Scene, Source
+
+EXPOSURES = {"instant": 0.0, "short": 58.85 / 86400, "long": 1765.5 / 86400}  # days
+PPM = 1e6
+BINS = 44
+_PHASES = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 65))  # crowded at ingress and egress
+_EARLY, _LATE = 0.55, -0.3
+
+
+def _crowded(source: Source, name: str, times: np.ndarray, margin: np.ndarray | float) -> np.ndarray:
+    """Whether a planet other than `name` is in transit within `margin` days of each time."""
+    crowded = np.zeros(len(times), dtype=bool)
+    for other, transits in source.transits.items():
+        if other != name and len(transits):
+            near = _nearest(transits.time, times)
+            length = transits.duration[near]
+            crowded |= (length > 0) & (np.abs(times - transits.time[near]) < length / 2 + margin)
+    return crowded
+
+
+def _nearest(ordered: np.ndarray, times: np.ndarray) -> np.ndarray:
+    return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, times)
+
+
+def _shift(scene: Scene, source: Source, name: str) -> np.ndarray:
+    """Each mid-time, in days from the time on which it is folded."""
+    ttv = source.transits[name].ttv
+    return ttv if scene.state.fold == "linear" else np.zeros(len(ttv))
+
+
+def _chosen(scene: Scene, source: Source, name: str, count: int) -> np.ndarray:
+    """The places of a few transits that no other overlaps, spread from the earliest to the latest."""
+    transits = source.transits[name]
+    seen = transits.duration > 0
+    alone = seen & ~_crowded(source, name, transits.time, transits.duration / 2 + EXPOSURES["long"])
+    places = np.flatnonzero(alone if alone.any() else seen)
+    if scene.state.fold == "linear":
+        places = places[np.argsort(transits.ttv[places])]
+    return places[np.linspace(0, len(places) - 1, min(count, len(places))).round().astype(int)]
+
+
+def _curves(scene: Scene, source: Source) -> list[Trace]:
+    names = transit_series.transiting(scene, source)
+    if not names:
+        return []
+    exposure = EXPOSURES[scene.state.cadence]
+    count = int(np.clip(18 // len(names), 3, 10)) if source is scene.source else 2
+    rows, times = [], []
+    for name in names:
+        transits, shift = source.transits[name], _shift(scene, source, name)
+        places = _chosen(scene, source, name, count)
+        for place, tint in zip(places, np.linspace(_EARLY, _LATE, len(places)), strict=True):
+            offsets = _PHASES * 0.502 * (transits.duration[place] + exposure)
+            times.append(transits.time[place] + offsets)
+            color = shade(scene.color(name), tint if len(places) > 1 else 0)
+            rows.append((24 * (offsets + shift[place]), color, f"{name}, transit {transits.number[place]}"))
+    flux = PPM * (source.engine.flux(np.array(times), exposure) - 1)
+    return [Trace(x, y, color, label, width=1.5) for (x, color, label), y in zip(rows, flux, strict=True)]
+
+
+def _binned(scene: Scene, name: str) -> list[Trace]:
+    """The measured flux about a planet's transits, folded and binned."""
+    source = scene.source
+    if not (measured := source.residuals("flux")):
+        return []
+    time, flux, error = (
+        np.concatenate([getattr(one, f) for one in measured]) for f in ("time", "observed", "error")
+    )
+    transits, shift = source.transits[name], _shift(scene, source, name)
+    near = _nearest(transits.time, time)
+    offset = time - transits.time[near] + shift[near]
+    half = 0.8 * transits.duration.max() + np.abs(shift).max()
+    keep = (np.abs(offset) < half) & ~_crowded(source, name, time, EXPOSURES["long"] / 2)
+    bins, weight = ((offset[keep] / half + 1) * BINS / 2).astype(int), error[keep] ** -2.0
+    total, x, y = (np.bincount(bins, weight * values, BINS) for values in (1, offset[keep], flux[keep] - 1))
+    x, y, total = x[total > 0], y[total > 0], total[total > 0]
+    points = observed(
+        24 * x / total, PPM * y / total, PPM / np.sqrt(total), scene.color(name), f"{name}, binned"
+    )
+    return [replace(points, size=4.0)]
+
+
+def _own_curve(scene: Scene, name: str, place: int) -> Trace:
+    """One transit as it happens, with any other planet that crosses the star meanwhile."""
+    transits, exposure = scene.source.transits[name], EXPOSURES[scene.state.cadence]
+    offsets = np.linspace(-0.6, 0.6, 241) * max(transits.duration[place] + exposure, 0.05)
+    flux = PPM * (scene.source.model.flux(transits.time[place] + offsets, exposure) - 1)
+    hours = 24 * (offsets + _shift(scene, scene.source, name)[place])
+    return Trace(
+        hours, flux, scene.color(name), f"{name}, transit {transits.number[place]} (marked)", width=3.2
+    )
+
+
+def _figure(scene: Scene) -> Figure:
+    if scene.state.fold == "linear":
+        figure = Figure(
+            "On a steady clock, the TTV smears the transit", "hours from the linear ephemeris", ""
+        )
+        early, late = "comes early", "comes late"
+    else:
+        figure = Figure("Transits laid over each other on their mid-times", "hours from mid-transit", "")
+        early, late = "first transit", "last"
+    figure.y_label, figure.least_height, figure.y_include = "flux (ppm)", 1.0, (0.0,)
+    names = transit_series.transiting(scene, scene.source)
+    curves = _curves(scene, scene.source)
+    tint = scene.color(names[0]) if len(names) == 1 else GREY
+    figure.legend = [
+        Key(early, shade(tint, _EARLY), "line"),
+        Key(late, shade(tint, _LATE if len(names) == 1 else -0.6), "line"),
+    ]
+    if scene.tapped:
+        name, place = scene.tapped
+        curves = [*(replace(curve, alpha=0.22) for curve in curves), _own_curve(scene, name, place)]
+        text = f"transit {scene.state.transit[1]} of {name}, day {scene.time:.3f}"
+        figure.legend.insert(0, Key(text, scene.color(name), "line"))
+    figure.traces = [
+        horizontal(0, INK, alpha=0.5),
+        *(t for name in names for t in _binned(scene, name)),
+        *curves,
+    ]
+    if not curves:
+        figure.message, figure.legend = transit_series.no_transits(scene), []
+    return figure
+
+
+FLUX = Plot("flux", "Folded flux", _figure, _curves, ("fold", "cadence"))

@@ -1,0 +1,104 @@
+"""The three-planet term (the super-mean-motion resonance): in time, and against the outer super-period."""
+
+import math
+
+import analyticlc as alc
+from explorer import words
+from explorer.plots.figure import INK, MINUTES, Figure, Key, Plot, Tap, Trace, horizontal, shade, vertical
+from explorer.scene import GREY, Scene
+from explorer.state import State
+from explorer.triples import LONGEST, Sweep, Triple
+
+
+def _shown(scene: Scene, triple: Triple) -> list[str]:
+    return [name for name in triple.names if name in scene.shown(scene.source)] or triple.names
+
+
+def _term_figure(scene: Scene) -> Figure:
+    figure = Figure("The TTV that three planets make, and no pair does", scene.time_label, "TTV (minutes)")
+    figure.x_range, figure.least_height = scene.span_window, 0.002
+    if not (triple := scene.triple):
+        figure.message = "When two super-periods are alike, three planets make a TTV that their pairs don't."
+        return figure
+    figure.traces = [horizontal(0, alpha=0.6)]
+    for name in _shown(scene, triple):
+        full, paper, color = triple.full[name], triple.paper[name], scene.color(name)
+        figure.traces += [
+            Trace(full.time, full.ttv * MINUTES, color, f"{name}, in full"),
+            Trace(paper.time, paper.ttv * MINUTES, color, f"{name}, paper", width=1.3, dashed=True),
+        ]
+    inner, outer = (words.rounded(pair.super_period) for pair in (triple.inner, triple.outer))
+    figure.legend = [
+        Key("in full", INK, "line"),
+        Key("paper", INK, "dashed"),
+        Key(f"super-periods {inner}, {outer} d; beat {words.rounded(triple.beat_period)} d"),
+    ]
+    return figure
+
+
+def _window_figure(scene: Scene) -> Figure:
+    """All but the sweep, which is slow: see `add_sweep`."""
+    size = scene.state.measure == "size"
+    y_label = "change in TTV rms (%)" if size else "departure (% of TTV)"
+    figure = Figure(
+        "Departure from pairwise; tap to move the outer planet", "outer super-period (days)", y_label
+    )
+    figure.x_range, figure.least_height, figure.y_include = (100, 1000), 0.01, (0.0,)
+    if not (triple := scene.triple):
+        figure.message = "If the two super-periods are too alike, their beat is too slow to see."
+        return figure
+    figure.x_range = triple.sweep_range
+    inner, outer = (min(pair.super_period, LONGEST) for pair in (triple.inner, triple.outer))
+    low, high = alc.detection_window(inner, scene.state.duration)
+    edges = [-math.inf, -math.inf, math.inf, math.inf]
+    figure.traces = [
+        Trace([low, high, high, low], edges, GREY, role="guide", alpha=0.25, filled=True),
+        horizontal(0, alpha=0.6),
+        vertical(inner, INK, dashed=True),
+        vertical(outer, INK, alpha=0.45),
+    ]
+    for name in _shown(scene, triple):
+        departure = triple.full[name].departure(scene.state.measure)
+        figure.traces.append(Trace([outer], [departure], scene.color(name), f"{name}, now", width=0, size=10))
+    figure.legend = [
+        Key("too slow to see", shade(GREY, 0.65), "area"),
+        Key("inner super-period", INK, "dashed"),
+        Key("now", INK, "dot"),
+    ]
+    if not triple.same_side:
+        figure.caption = "Pairs on opposite sides of resonance: no slow beat"
+    return figure
+
+
+def add_sweep(scene: Scene, figure: Figure, sweep: Sweep, current: bool = True) -> None:
+    """Draw a sweep on the detection window; faintly if it is of an earlier state."""
+    if scene.triple and sweep.names == scene.triple.names:
+        for name in _shown(scene, scene.triple):
+            y = sweep.departures[name, scene.state.measure]
+            figure.traces.append(
+                Trace(sweep.super_periods, y, scene.color(name), name, alpha=1 if current else 0.3)
+            )
+
+
+def _move_outer_planet(state: State, scene: Scene, at: Tap) -> None:
+    if triple := scene.triple:
+        period = triple.outer_period(at.x) if at.x > 0 else None
+        if period is None:
+            raise ValueError(
+                f"No period near the {words.ratio(triple.outer.j)} resonance gives that super-period."
+            )
+        state.param.update(
+            system=state.system.with_planet(triple.names[2], period=period), planet=triple.names[2]
+        )
+
+
+TERM = Plot("three_planet", "Three-planet term", _term_figure, zoom="span_zoom")
+WINDOW = Plot(
+    "detection_window",
+    "Detection window",
+    _window_figure,
+    options=("measure",),
+    tap=_move_outer_planet,
+    areas=True,
+    log_x=True,
+)

@@ -1,0 +1,211 @@
+"""Everything that one visitor has chosen. All that the page shows follows from it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import param
+
+import analyticlc as alc
+
+DEFAULT_PRESET = "Kepler-51"
+MAX_PLANETS = 10
+MAX_SPAN = 40_000  # days
+MAX_TRANSITS = 20_000  # of all the planets together, within the span
+
+Observations = alc.TransitTimes | alc.LightCurve | alc.RadialVelocities | alc.Astrometry
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Observations, under the name by which the visitor knows them."""
+
+    label: str
+    observations: Observations
+
+
+class Quantity(param.Number):
+    """A number with a unit. Its `softbounds` are the usual ends of its slider, which may be logarithmic."""
+
+    __slots__ = ["log", "unit"]
+
+    def __init__(self, default: float = 0.0, *, unit: str = "", log: bool = False, **options: Any) -> None:
+        super().__init__(default, **options)
+        self.unit, self.log = unit, log
+
+
+def _choice(label: str, doc: str, options: dict[str, Any], **default: Any) -> Any:
+    return param.Selector(objects=options, label=label, doc=doc, **default)
+
+
+class State(param.Parameterized):
+    """One visitor's system, model, data and way of looking at them. Every value is immutable."""
+
+    system: Any = param.ClassSelector(class_=alc.System, instantiate=False)
+    order: Any = _choice(
+        "Order",
+        "The highest power of eccentricity and inclination that the model keeps.",
+        {str(order): order for order in range(7)},
+        default=4,
+    )
+    coupling: Any = _choice(
+        "Coupling",
+        "How much of the planets' pull on each other the model includes.",
+        {name: name for name in ("none", "secular", "pairwise", "paper", "full")},
+        default="full",
+    )
+    start: Any = Quantity(
+        0.0, unit="d", bounds=(-1e9, 1e9), label="First day", doc="When the observations begin."
+    )
+    duration: Any = Quantity(
+        1500.0,
+        unit="d",
+        log=True,
+        bounds=(1, MAX_SPAN),
+        softbounds=(100, 10_000),
+        label="Observing span",
+        doc=f"How long the observations last: up to {MAX_SPAN:,} days and {MAX_TRANSITS:,} transits.",
+    )
+    time: Any = Quantity(
+        0.0,
+        unit="d",
+        bounds=(-2e9, 2e9),
+        label="Marked time",
+        doc="The moment that the orbit view shows. Tapping a transit sets it too.",
+    )
+
+    planet: Any = param.String(doc="The planet whose sliders are shown.")
+    colors: Any = param.Parameter((), doc="For each colour of the palette, the name of its planet.")
+    transit: Any = param.Parameter(None, doc="The tapped transit, as (planet, number).")
+    span_zoom: Any = param.Range(None, bounds=(-2e9, 2e9), doc="The visible part of the span.")
+    wobble_zoom: Any = param.Range(None, bounds=(-2e9, 2e9), doc="The times shown for RV and astrometry.")
+    solo: Any = param.Boolean(label="Plot only this planet", doc="Hide the other planets' transits.")
+    nbody: Any = param.Boolean(label="N-body", doc="Overlay a direct integration, and state the difference.")
+    align: Any = param.Boolean(
+        True,
+        label="Keep the model on the data's ephemeris",
+        doc="Take the best change of period and epoch out of the comparison, so that only TTVs count.",
+    )
+    split: Any = _choice(
+        "Split",
+        "Split the selected planet's TTV into its causes.",
+        {"whole": "none", "by perturber": "planets", "by resonance": "terms"},
+    )
+    impact: Any = _choice(
+        "Scale",
+        "The impact parameter itself, or its drift about the mean. Auto shows the drift while it is small.",
+        {"auto": "auto", "value": "value", "drift": "drift"},
+    )
+    fold: Any = _choice(
+        "Fold",
+        "Fold on each transit's true mid-time, or on the linear ephemeris.",
+        {"true times": "true", "linear": "linear"},
+    )
+    cadence: Any = _choice(
+        "Cadence",
+        "Kepler's exposures: 58.8 s in short cadence, 29.4 min in long.",
+        {"instant": "instant", "short cadence": "short", "long cadence": "long"},
+    )
+    sky: Any = _choice(
+        "View", "Against time, or as a path on the sky.", {"in time": "time", "on the sky": "sky"}
+    )
+    triple: Any = param.Integer(0, bounds=(0, MAX_PLANETS), doc="The place of the triple's innermost planet.")
+    measure: Any = _choice(
+        "Measure",
+        "The rms of the difference from the pairwise TTV, or the change in the TTV's rms as in the paper.",
+        {"difference": "difference", "change in size": "size"},
+    )
+    viewpoint: Any = _choice(
+        "View",
+        "The orbits from above, or their paths across the star.",
+        {"from above": "above", "from Earth": "earth"},
+    )
+
+    pinned: Any = param.Parameter(None, doc="The `Model` whose curves are kept as ghosts.")
+    datasets: Any = param.Parameter((), doc="The `Dataset`s under the curves.")
+    home: Any = param.Parameter(None, doc="The system that Reset returns to.")
+    notes: Any = param.Parameter(None, doc="The `PresetNotes` of the system, if it has any.")
+
+    @classmethod
+    def opening(cls, system: alc.System, notes: alc.PresetNotes | None = None) -> "State":
+        """A first look at a system. One that is named as a preset gets the preset's notes."""
+        if notes is None and system.name in alc.presets():
+            preset = alc.preset(system.name)
+            notes = alc.preset_notes(system.name) if preset.time_origin == system.time_origin else None
+        start, stop = notes.span if notes else natural_span(system)
+        return cls(
+            system=system,
+            home=system,
+            notes=notes,
+            start=start,
+            duration=stop - start,
+            time=round((start + stop) / 2),
+            planet=system.planets[0].name,
+            colors=tuple(planet.name for planet in system.planets),
+        )
+
+    def values(self) -> dict[str, Any]:
+        """Every parameter's value, by name."""
+        return {name: getattr(self, name) for name in _FIELDS}
+
+    def copy(self) -> "State":
+        return State(**self.values())
+
+    @property
+    def stop(self) -> float:
+        return self.start + self.duration
+
+    @property
+    def names(self) -> list[str]:
+        """The planets' names, innermost first."""
+        return [planet.name for planet in self.system.planets]
+
+    @property
+    def model(self) -> alc.Model:
+        return alc.Model(self.system, self.order, self.coupling, warn=False)
+
+    def set_planets(self, planets: list[alc.Planet]) -> None:
+        """Add or remove planets."""
+        self.system = replace(self.system, planets=tuple(planets))
+
+    def settle(self) -> None:
+        """Refuse what is past the limits, and make the view's choices agree with the system."""
+        count = self.duration * transits_per_day(self.system)
+        if count > MAX_TRANSITS:
+            raise ValueError(
+                f"That makes {count:,.0f} transits, and the explorer's limit is {MAX_TRANSITS:,}. "
+                "Shorten the observing span."
+            )
+        names = self.names
+        if self.planet not in names:
+            self.planet = names[0]
+        if self.transit and self.transit[0] not in names:
+            self.transit = None
+        self.triple = min(self.triple, max(len(names) - 3, 0))
+        self.colors = _assign_colors(self.colors, names)
+
+
+_FIELDS = tuple(name for name in State.param if name != "name")
+
+
+def transits_per_day(system: alc.System) -> float:
+    return sum(1 / planet.period for planet in system.planets)
+
+
+def natural_span(system: alc.System) -> Interval:
+    """Kepler's four years, or ten orbits of the outermost planet, within the explorer's limits."""
+    start = math.floor(min(planet.t0 for planet in system.planets))
+    wanted = max(1500, round(10 * system.planets[-1].period, -2))
+    return start, start + max(1, min(wanted, MAX_SPAN, MAX_TRANSITS // (2 * transits_per_day(system))))
+
+
+def _assign_colors(colors: tuple[str, ...], names: list[str]) -> tuple[str, ...]:
+    """Each planet keeps its colour for life; a new one takes the first that is free."""
+    slots = [name if name in names else "" for name in colors]
+    for name in names:
+        if name not in slots:
+            if "" not in slots:
+                slots.append("")
+            slots[slots.index("")] = name
+    return tuple(slots)

@@ -1,0 +1,43 @@
+// What Python may ask the page to do, once: download a file, or open a dialog.
+
+function download({name, text}) {
+  const link = element("a")
+  link.href = URL.createObjectURL(new Blob([text], {type: "text/plain;charset=utf-8"}))
+  link.download = name
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 10_000)
+}
+
+function openDialog(app, ownPage, {title, sections, copy, link}) {
+  const dialog = element("dialog", "", element("h2", "", title))
+  for (const [heading, lines] of sections) {
+    if (heading) dialog.append(element("h3", "", heading))
+    dialog.append(...lines.map((line) => element("p", "", line)))
+  }
+  if (link) {
+    copy = `${ownPage ? location.href.split("#")[0] : ""}#${link}`
+    if (!ownPage) dialog.append(element("p", "", "Add this to the address of any running explorer."))
+  }
+  const close = element("button", "", "Close"), buttons = element("div", "buttons", close)
+  if (copy) {
+    const shown = element("pre", link ? "link" : "", copy), copier = element("button", "", "Copy")
+    copier.dataset.style = "main"
+    copier.onclick = async () => {
+      getSelection().selectAllChildren(shown)
+      try {
+        await navigator.clipboard.writeText(copy)
+        setText(copier, "Copied")
+      } catch {  // there is no clipboard over plain HTTP
+        setText(copier, document.execCommand("copy") ? "Copied" : "Press Ctrl+C")
+      }
+    }
+    dialog.append(shown)
+    buttons.prepend(copier)
+  }
+  dialog.append(buttons)
+  close.onclick = () => dialog.close()
+  dialog.onclose = () => dialog.remove()
+  dialog.setAttribute("closedby", "any")
+  app.append(dialog)
+  dialog.showModal()
+}

@@ -1,0 +1,29 @@
+"""Numbers as the page says them."""
+
+import math
+
+
+def rounded(value: float) -> str:
+    """About three significant figures, with no exponent for everyday sizes."""
+    if math.isinf(value):
+        return "\N{INFINITY}"
+    text = f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
+    return text.replace("-", "\N{MINUS SIGN}")
+
+
+def interval(days: float) -> str:
+    """A time in the unit that suits it."""
+    for unit, length in (("d", 1.0), ("h", 1 / 24), ("min", 1 / 1440)):
+        if abs(days) >= 2 * length:
+            return f"{rounded(days / length)} {unit}"
+    return f"{rounded(round(days * 86400, 2))} s"
+
+
+def listed(names: list[str]) -> str:
+    """Names as in "b, c and d"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def ratio(j: int) -> str:
+    """The first-order resonance j:j-1."""
+    return f"{j}:{j - 1}"
