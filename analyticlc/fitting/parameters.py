@@ -90,4 +90,4 @@ def _changed(planet: Planet, changes: dict[str, float]) -> Planet:
         changes.update(
             eccentricity=math.hypot(e_cos, e_sin), omega=math.degrees(math.atan2(e_sin, e_cos)) % 360
         )
-    return Planet(**(vars(planet) | changes))
+    return Planet(**{**vars(planet), **changes})

@@ -31,7 +31,8 @@ class Prior:
         self._nodes = np.flatnonzero(fields == "node")
         self._all_nodes = len(self._nodes) == len(system.planets)
         self._eccentric = np.flatnonzero(np.isin(fields, ECCENTRICITY))
-        self._owner = np.unique([parameters[i].planet for i in self._eccentric], return_inverse=True)[1]
+        planets = np.array([parameter.planet for parameter in parameters])
+        self._owner = np.unique(planets[self._eccentric], return_inverse=True)[1]
 
     def __call__(self, vector: Floats) -> Floats:
         residuals = (vector - self._centre) / self.width

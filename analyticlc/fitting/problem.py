@@ -65,15 +65,10 @@ class Problem:
             [one.residual / (k * one.error) for one, k in zip(series, factors, strict=True)]
         )
 
-    def residuals(self, vector: Floats, series: Sequence[Residuals] | None = None) -> Floats:
-        """The data's and then the prior's residuals: -1/2 their summed squares is the log-posterior."""
-        deviations = self.deviations(self.series(vector) if series is None else series)
-        return np.concatenate([robust.softened(deviations), self.prior(vector)])
-
     def cost(self, vector: Floats) -> float:
         """-2 times the log-posterior, which is much like chi-squared; infinite where there is no model."""
         try:
-            cost = float(np.sum(self.residuals(vector) ** 2))
+            cost = robust.cost(self.deviations(self.series(vector))) + float(np.sum(self.prior(vector) ** 2))
         except ValueError:
             return np.inf
         return cost if np.isfinite(cost) else np.inf

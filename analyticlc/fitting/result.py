@@ -13,7 +13,7 @@ from analyticlc.fitting import robust
 from analyticlc.fitting.comparison import Comparison
 from analyticlc.fitting.probability import LogProbability
 from analyticlc.fitting.problem import Problem
-from analyticlc.fitting.solver import Solution, jacobian
+from analyticlc.fitting.solver import Solution, data_jacobian, jacobian
 from analyticlc.fitting.terms import Residuals
 from analyticlc.model import Model
 
@@ -129,12 +129,9 @@ def _covariance(problem: Problem, vector: Floats) -> Floats:
 
     A point with Student-t errors carries (nu + 1)/(nu + 3) of the information of a normal one.
     """
-
-    def deviations(vector: Floats) -> Floats:
-        return problem.deviations(problem.series(vector))
-
     share = math.sqrt((robust.FREEDOM + 1) / (robust.FREEDOM + 3))
-    data = share * jacobian(problem, deviations, vector)[np.abs(deviations(vector)) < OUTLIER]
+    inliers = np.abs(problem.deviations(problem.series(vector))) < OUTLIER
+    data = share * data_jacobian(problem, vector)[inliers]
     design = np.vstack([data, jacobian(problem, problem.prior, vector)])
     norms = np.linalg.norm(design, axis=0)
     _, singular, rotation = np.linalg.svd(design / norms, full_matrices=False)
@@ -152,6 +149,6 @@ def _data_notes(problem: Problem, series: Sequence[Residuals]) -> Iterator[str]:
             "astrometry": f"offsets to the {one.name}",
         }[one.kind]
         if factor > 1.05:
-            yield f"The {label} scatter more than their errors allow, so those were inflated {factor:.2f} times."
+            yield f"The errors of the {label} were inflated {factor:.2f} times, to match their scatter."
         if count := np.count_nonzero(np.abs(one.residual) > OUTLIER * factor * one.error):
             yield f"Outliers, which count for little: {count} of the {len(one.time)} {label}."

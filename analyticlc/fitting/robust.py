@@ -16,9 +16,14 @@ def softened(deviation: Floats, dimensions: int = 1) -> Floats:
     return np.copysign(np.sqrt((FREEDOM + dimensions) * np.log1p(deviation**2 / FREEDOM)), deviation)
 
 
+def cost(deviations: Floats) -> float:
+    """-2 times the log-likelihood, up to a constant. Without outliers it is close to chi-squared."""
+    return (FREEDOM + 1) * float(np.log1p(deviations**2 / FREEDOM).sum())
+
+
 def weight(deviation: Floats) -> Floats:
-    """The weight that a point keeps in a least-squares step, from 1 down to 0."""
-    return FREEDOM / (FREEDOM + deviation**2)
+    """A point's weight in a least-squares step: about 1, and near 0 for an outlier."""
+    return (FREEDOM + 1) / (FREEDOM + deviation**2)
 
 
 def scatter(deviation: Floats) -> float:

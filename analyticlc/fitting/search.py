@@ -34,7 +34,7 @@ def settle(problem: Problem, vector: Floats, report: Report) -> tuple[Problem, S
     """Descend to convergence, with the errors inflated to the scatter that is left there."""
     problem = inflated(problem, vector)
     for _ in range(5):
-        solution = descend(problem, vector, report, steps=60, tolerance=0.003)
+        solution = descend(problem, vector, report, steps=40, tolerance=0.005)
         before, vector = problem, solution.vector
         problem = inflated(problem, vector)
         if np.allclose(problem.inflation, before.inflation, rtol=0.05):
@@ -46,7 +46,7 @@ def _anneal(problem: Problem, vector: Floats, report: Report) -> Floats:
     """A rough descent. Errors start as large as the misfit, or most points would pass for outliers."""
     loose = inflated(problem, vector)
     for _ in range(4):
-        vector = descend(loose, vector, report, steps=12, tolerance=0.3).vector
+        vector = descend(loose, vector, report, steps=8, tolerance=0.3).vector
         before, loose = loose, inflated(problem, vector)
         if np.allclose(loose.inflation, before.inflation, rtol=0.2):
             break

@@ -97,9 +97,11 @@ def has_durations(series: TransitSeries) -> bool:
 
 def _durations(name: str, series: TransitSeries, predicted: Floats) -> Residuals:
     assert series.duration is not None and series.duration_error is not None
-    columns = (series.time, series.duration, predicted, series.duration_error, series.number)
-    time, observed, predicted, error, number = (column[np.isfinite(series.duration)] for column in columns)
-    return Residuals("durations", name, time, observed, predicted, error, number)
+    rows = np.isfinite(series.duration)
+    observed, error = series.duration[rows], series.duration_error[rows]
+    return Residuals(
+        "durations", name, series.time[rows], observed, predicted[rows], error, series.number[rows]
+    )
 
 
 class FluxTerm:
