@@ -25,6 +25,8 @@ from analyticlc.fitting.simulate import (
 )
 from analyticlc.fitting.terms import Residuals
 from analyticlc.model import Model
+from analyticlc.nbody.difference import Difference
+from analyticlc.nbody.twin import NBody
 from analyticlc.observables.orbit import Elements, Orbit
 from analyticlc.observables.transits import Transits
 from analyticlc.resonance import Resonance, detection_window
@@ -33,11 +35,13 @@ from analyticlc.system import System
 __all__ = [
     "Astrometry",
     "Comparison",
+    "Difference",
     "Elements",
     "Fit",
     "LightCurve",
     "LogProbability",
     "Model",
+    "NBody",
     "NoOrbitError",
     "Orbit",
     "Planet",

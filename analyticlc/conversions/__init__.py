@@ -1,0 +1,1 @@
+"""Systems from, and to, the parameters that other people use."""

@@ -1,0 +1,1 @@
+"""Direct integration with REBOUND, to hold the model against."""

@@ -1,0 +1,47 @@
+"""The conjunctions of an integration."""
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Integers
+from analyticlc.conversions.keplerian import are_bound, mu_of
+from analyticlc.nbody.trajectory import Trajectory, unstable
+from analyticlc.observables.conjunctions import to_mid_transit
+from analyticlc.observables.transits import Transits
+
+_SETTLED = 1e-4  # radians: over so short an arc the osculating orbit is the true one
+_MAX_PASSES = 6
+
+
+def conjunctions(trajectory: Trajectory, guesses: dict[str, Transits]) -> list[Transits]:
+    """For each planet, the conjunctions with the numbers of its guesses, which are consecutive."""
+    system = trajectory.system
+    owner = np.repeat(np.arange(len(system.planets)), [len(each) for each in guesses.values()])
+    guessed = np.concatenate([each.time for each in guesses.values()])
+    periods = np.array([planet.period for planet in system.planets])[owner]
+    times, states, pending = guessed.copy(), np.empty((6, len(guessed))), np.arange(len(guessed))
+    for _ in range(_MAX_PASSES):
+        before = times.copy()
+        times[pending], states[:, pending] = _nearest(trajectory, owner[pending], times[pending])
+        for index, planet in enumerate(system.planets):  # past half an orbit of lag, the nearest is another
+            lag = (times - guessed)[owner == index]
+            times[owner == index] += np.unwrap(lag, period=planet.period) - lag
+        pending = np.flatnonzero(2 * np.pi * np.abs(times - before) > _SETTLED * periods)
+    found = []
+    for index, (planet, guess) in enumerate(zip(system.planets, guesses.values(), strict=True)):
+        own = owner == index
+        if np.any(np.abs(np.diff(times[own]) / planet.period - 1) > 0.3):
+            raise unstable(f"the period of {planet.name} changes by over 30%")
+        found.append(Transits(system.star, planet, guess.number, times[own], states[:, own]))
+    return found
+
+
+def _nearest(trajectory: Trajectory, owner: Integers, times: Floats) -> tuple[Floats, Floats]:
+    """The mid-transit times and states of the orbits that osculate at the times, each of the planet `owner`."""
+    every, states, steps = trajectory.states(times), np.empty((6, len(times))), np.empty(len(times))
+    for index, mu in enumerate(mu_of(trajectory.system)):
+        own = np.ascontiguousarray(every[index][:, owner == index])
+        if not are_bound(own.T, mu):
+            raise unstable(f"{trajectory.system.planets[index].name} is thrown off its orbit")
+        steps[owner == index] = to_mid_transit(own, mu)
+        states[:, owner == index] = own
+    return times + steps, states

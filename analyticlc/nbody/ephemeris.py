@@ -1,0 +1,109 @@
+"""Giving an integration and a model the same mean ephemeris.
+
+An error of one part in 1e7 in a semi-major axis moves the last transit by seconds, and no series is that good.
+So, as in the paper, each planet's osculating period and phase are adjusted until neither side runs ahead.
+Masses, eccentricities and orbital planes are never adjusted.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from analyticlc.compiled import Floats
+from analyticlc.conversions.keplerian import mu_of, to_orbits, to_states
+from analyticlc.errors import NoOrbitError
+from analyticlc.model import Model
+from analyticlc.nbody.trajectory import Trajectory
+from analyticlc.observables.transits import Transits
+from analyticlc.system import System
+
+_MAX_PASSES = 10
+_LEAST_DAYS = 2e-8  # a lag that is always small enough
+
+
+class Pairing(NamedTuple):
+    """A model, an integration, and for each planet the times at which they are compared."""
+
+    model: Model
+    trajectory: Trajectory
+    probes: list[Floats]
+
+
+def probe_times(transits: dict[str, Transits], start: float, stop: float) -> list[Floats]:
+    """Each planet's transit times in a window, or evenly spaced times if it has too few to fix a line."""
+    inside = [each.time[(each.time >= start) & (each.time <= stop)] for each in transits.values()]
+    return [times if len(times) >= 3 else np.linspace(start, stop, 16) for times in inside]
+
+
+def model_states(model: Model, time: float) -> Floats:
+    """The model's state at one time, shape (planets, 6)."""
+    return np.hstack(model.state(time))
+
+
+def delayed(system: System, states: Floats, delays: Floats) -> Floats:
+    """States that fall behind by delays[0] days, and by a further delays[1] days each day."""
+    mu = mu_of(system)
+    orbits = to_orbits(states, mu)
+    anomaly = orbits.mean_anomaly - 360 * delays[0] / orbits.period
+    return to_states(replace(orbits, period=orbits.period * (1 + delays[1]), mean_anomaly=anomaly), mu)
+
+
+def match(pair: Callable[[Floats], Pairing], planets: int, slack: float) -> tuple[Pairing, bool]:
+    """The pairing that shares an ephemeris and True, or else the nearest one and False.
+
+    `pair(delays)` builds one in which the integration is `delayed` against the model. The line through each
+    planet's lags may be `slack` times their scatter. Broyden's method learns how the planets' lags are coupled.
+    """
+    delays, jacobian = np.zeros(2 * planets), np.eye(2 * planets)
+    best = pairing = pair(delays.reshape(2, -1))
+    unit = np.array([[1.0], [max(np.ptp(times) for times in pairing.probes)]])  # makes both rows days
+    least, step, before = np.inf, None, delays
+    for passes_left in range(_MAX_PASSES, -1, -1):
+        lines, scatter = _lag_lines(pairing)
+        miss = (lines * unit).ravel()
+        if np.all(np.abs(lines * unit) <= np.maximum(slack * scatter, _LEAST_DAYS)):
+            return pairing, True
+        if np.linalg.norm(miss) < least:
+            best, least = pairing, float(np.linalg.norm(miss))
+        if step is not None:
+            jacobian += np.outer(miss - before - jacobian @ step, step) / (step @ step)
+        step, before = -np.linalg.lstsq(jacobian, miss)[0], miss
+        delays = delays + step
+        if not passes_left or np.abs(delays[planets:]).max() > 0.05 * unit[1, 0]:
+            break
+        try:
+            pairing = pair(delays.reshape(2, -1) / unit)
+        except NoOrbitError:
+            break
+    return best, False
+
+
+def _lag_lines(pairing: Pairing) -> tuple[Floats, Floats]:
+    """How far each integrated planet is behind the model's, in days.
+
+    Returns the least-squares lines, as (value at the epoch, slope) by planet, and the scatter about them.
+    """
+    model, trajectory, probes = pairing
+    every, ends = np.concatenate(probes), np.cumsum([len(times) for times in probes])
+    (positions, velocities), exact = model.state(every), trajectory.states(every)
+    lines, scatter = np.empty((2, len(probes))), np.empty(len(probes))
+    for planet, (times, end) in enumerate(zip(probes, ends, strict=True)):
+        own = slice(end - len(times), end)
+        lag = _lag(positions[own, planet], velocities[own, planet], exact[planet, :3, own].T)
+        elapsed = times - times.mean()
+        slope = elapsed @ lag / (elapsed @ elapsed)
+        lines[:, planet] = lag.mean() + slope * (trajectory.epoch - times.mean()), slope
+        scatter[planet] = np.std(lag - slope * elapsed)
+    return lines, scatter
+
+
+def _lag(position: Floats, velocity: Floats, other: Floats) -> Floats:
+    """The angle along the orbit from `other` to `position`, over the angular velocity."""
+    normal = np.cross(position, velocity)
+    momentum = np.linalg.norm(normal, axis=1)
+    angle = np.arctan2(
+        (np.cross(other, position) * normal).sum(axis=1) / momentum, (other * position).sum(axis=1)
+    )
+    return np.unwrap(angle) * (position**2).sum(axis=1) / momentum
