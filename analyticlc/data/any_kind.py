@@ -12,8 +12,9 @@ from analyticlc.data.light_curves import light_curve_in
 from analyticlc.data.merging import check_system
 from analyticlc.data.observations import Observations
 from analyticlc.data.radial_velocities import radial_velocities_in
+from analyticlc.data.series_columns import is_positive
 from analyticlc.data.tables.sources import Source, load, naming
-from analyticlc.data.tables.table import Table
+from analyticlc.data.tables.table import Column, Table
 from analyticlc.data.transit_times import transit_times_in
 from analyticlc.system import System
 
@@ -64,48 +65,47 @@ def read_observations(
 def _kind(sheet: Sheet, system: System) -> str:
     if is_archive_table(sheet.table):
         raise ValueError("it is a table of planets, not of observations; read it with read_catalog")
+    named = {heading.quantity for heading in sheet.meaning.values()}
     for quantity, kind in _NAMED_BY.items():
-        if sheet.all(quantity):
+        if quantity in named:
             return kind
-    if sheet.all("north") and sheet.all("east"):
+    if {"north", "east"} <= named and "planet" not in named:
         return "astrometry"
     numeric = [column for column in sheet.unnamed() if column.is_numeric and not column.is_whole]
     times = sheet.all("time")[:1] or numeric[:1]
-    values = [column.known for column in numeric if column not in times]
-    if not times or not values or _is_once_an_orbit(sheet, times[0].known, system):
+    values = [column for column in numeric if column not in times]
+    if not times or not values or _holds_transits(sheet, times[0], system):
         return "transit times"
-    level, spread = np.median(values[0]), np.std(values[0])
-    is_dense = len(values[0]) >= 50 and np.median(np.abs(np.diff(times[0].known))) < 0.05
-    if is_dense and (spread < 0.1 * level or len(values[0]) > 1000):
-        return "a light curve"
-    signed = [bool(np.mean(array > 0) < 0.8) for array in values]
-    if signed[:4] in ([True, True, False, False], [True, False, True, False]) or signed == [
-        True,
-        True,
-        False,
-    ]:
-        return "astrometry"
-    if len(values) > 1 and not signed[1] and np.median(values[1]) > 0.2 or signed == [True]:
-        return "radial velocities"
-    raise ValueError(
-        "its columns have no names, and its values fit no planet's transits and no other kind of data clearly; "
-        "add a header such as 'time, rv, error', or use the reader for its kind"
-    )
+    return _kind_by_values(times[0], values, has_errors=any(m.is_error for m in sheet.meaning.values()))
 
 
-def _is_once_an_orbit(sheet: Sheet, times: np.ndarray, system: System) -> bool:
+def _holds_transits(sheet: Sheet, times: Column, system: System) -> bool:
     """Whether successive times are mostly whole periods apart, or the reader finds them on an ephemeris."""
-    steps = np.abs(np.diff(times))
-    for planet in system.planets:
-        cycles = steps[steps > 0] / planet.period
-        if len(cycles) >= 3 and np.median(np.abs(cycles - np.rint(cycles).clip(1))) < 0.02:
-            return True
-    if len(times) > 20_000:
+    steps = np.abs(np.diff(times.known))
+    steps = steps[steps > 0]
+    if len(steps) > 50 and np.median(steps) < 0.1:
         return False
+    for cycles in (steps / planet.period for planet in system.planets if len(steps) >= 5):
+        if np.median(np.abs(cycles - np.rint(cycles).clip(1))) < 0.02:
+            return True
     try:
         found = transit_times_in([sheet.table], system, Keywords(sheet.keywords.time_origin))
     except ValueError:
         return False
-    return 2 * sum(len(set(series.number)) for series in found.values()) > len(times) or bool(
-        sheet.all("planet", numeric=False)
+    transits = sum(len(set(series.number)) for series in found.values())
+    return transits > min(len(times.known) / 2, 30)
+
+
+def _kind_by_values(times: Column, values: list[Column], has_errors: bool) -> str:
+    first, signed = values[0].known, [not is_positive(column) for column in values]
+    is_dense = len(first) >= 50 and np.median(np.abs(np.diff(times.known))) < 0.05
+    if is_dense and (np.std(first) < 0.1 * np.median(first) or len(first) > 1000):
+        return "a light curve"
+    if signed[:4] in ([True, True, False], [True, True, False, False], [True, False, True, False]):
+        return "astrometry"
+    if len(values) > 1 and not signed[1] and np.median(values[1].known) > 0.2 and not has_errors:
+        return "radial velocities"
+    raise ValueError(
+        "its columns' names don't say what it holds, and its values fit no planet's transits; add a header "
+        "such as 'time, rv, error', or use the reader for its kind"
     )

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,12 @@ from numpy.typing import NDArray
 from analyticlc.constants import EARTH_RADIUS
 from analyticlc.data.names import star_key
 from analyticlc.data.origins import KEPLER
-from analyticlc.data.tables.table import Table
+from analyticlc.data.tables.table import Column, Table
 
 JUPITER_MASS, JUPITER_RADIUS = 317.828, 11.209  # in Earth's
 
 # For each value, the columns that may give it, the best first, with the factor to the library's unit.
-_COLUMNS = {
+_COLUMNS: dict[str, dict[str, float]] = {
     "period": {"koi_period": 1, "pl_orbper": 1},
     "axis": {"pl_orbsmax": 1},
     "transit": {"koi_time0bk": 1, "koi_time0": 1, "pl_tranmid": 1},
@@ -64,9 +65,13 @@ class Record:
     remarks: list[str] = field(default_factory=list)
 
 
+def _by_name(table: Table) -> dict[str, Column]:
+    return {re.sub(r"\W+", "_", column.name.strip().lower()): column for column in table.columns}
+
+
 def is_archive_table(table: Table) -> bool:
     """Whether a table has the columns that name the archive's planets and give their periods."""
-    names = {column.name.strip().lower() for column in table.columns}
+    names = _by_name(table).keys()
     return bool(names & {"kepoi_name", "pl_name", "pl_letter"}) and bool(names & {"koi_period", "pl_orbper"})
 
 
@@ -85,7 +90,7 @@ class Archive:
                 f"'pl_name' and 'pl_orbper'; {table.listing()}"
             )
         self._size = len(table)
-        self._columns = {column.name.strip().lower(): column for column in table.columns}
+        self._columns = _by_name(table)
         self.is_koi = "kepoi_name" in self._columns
         verdicts = self._text("koi_disposition", "koi_pdisposition", "disposition", "soltype")
         self.is_false = np.isin(
@@ -93,21 +98,24 @@ class Archive:
         )
         self._planets = self._text("kepler_name") if self.is_koi else self._text("pl_name", "pl_letter")
         self._candidates = self._text("kepoi_name")
-        stars = (
-            [name.partition(".")[0] for name in self._candidates]
-            if self.is_koi
-            else self._text("hostname", "pl_hostname")
-        )
-        rows = defaultdict(list)
-        for row, star in enumerate(stars):
-            rows[star or _host_of(self._planets[row])].append(row)
-        rows.pop("", None)
-        self.hosts: dict[str, list[int]] = {}
-        for star, its_rows in rows.items():
-            known = next(filter(None, self._planets[its_rows]), "") if self.is_koi else ""
-            koi = "KOI-" + star.upper().lstrip("KOI-0")
-            name = (_host_of(known) or koi) if self.is_koi else star
-            self.hosts[koi if name in self.hosts else name] = its_rows
+        self.hosts = self._koi_hosts() if self.is_koi else self._named_hosts()
+
+    def _named_hosts(self) -> dict[str, list[int]]:
+        hosts = defaultdict(list)
+        for row, star in enumerate(self._text("hostname", "pl_hostname")):
+            hosts[star or _host_of(self._planets[row])].append(row)
+        return {star: rows for star, rows in hosts.items() if star}
+
+    def _koi_hosts(self) -> dict[str, list[int]]:
+        stars = defaultdict(list)
+        for row, candidate in enumerate(self._candidates):
+            stars[_koi(candidate).partition(".")[0]].append(row)
+        hosts: dict[str, list[int]] = {}
+        for star, rows in stars.items():
+            names = Counter(_host_of(name) for name in self._planets[rows] if name)
+            name = names.most_common(1)[0][0] if names else star
+            hosts[star if name in hosts else name] = rows
+        return hosts
 
     def _text(self, *names: str) -> NDArray[np.object_]:
         found = [self._columns[name] for name in names if name in self._columns]
@@ -121,7 +129,7 @@ class Archive:
         by_name = {star_key(name): name for name in self.hosts}
         if key in by_name:
             return by_name[key]
-        aliases = [
+        aliases: list[Any] = [
             [name.partition(".")[0] for name in self._candidates],
             self._planets,
             "KIC " + self._text("kepid"),
@@ -140,7 +148,7 @@ class Archive:
         is_default = self._text("default_flag")
         for row in sorted(self.hosts[host], key=lambda row: is_default[row] != "1"):
             if not self.is_false[row]:
-                name = self._planets[row] or "KOI-" + self._candidates[row].upper().lstrip("KOI-0")
+                name = self._planets[row] or _koi(self._candidates[row])
                 letter = re.search(r"(?<![A-Za-z])[b-z]$", name)
                 found[letter[0] if letter else name].append(row)
         return found
@@ -172,6 +180,11 @@ class Archive:
 
     def _number(self, name: str, row: int) -> float:
         return float(self._columns[name].values[row]) if name in self._columns else math.nan
+
+
+def _koi(candidate: str) -> str:
+    """The usual spelling of a candidate's name: "K00137.01" becomes "KOI-137.01"."""
+    return "KOI-" + candidate.upper().lstrip("KOI-0")
 
 
 def _host_of(planet: str) -> str:

@@ -57,9 +57,7 @@ def _read(sheet: Sheet, system: System) -> Arrays:
     if sum(column.name != "" and column.is_numeric for column in sheet.unnamed()) > 1 and not sheet.all(
         "north"
     ):
-        raise ValueError(
-            f"no column is named north or dec; {sheet.table.listing()}. Pass columns={{'north': ..., 'east': ...}}"
-        )
+        raise ValueError(f"no column is named north or dec; {sheet.table.listing()}. Pass columns")
     axes = dict(zip(("north", "east"), value_columns(sheet, time, ("north", "east")), strict=True))
     errors = {axis: sheet.errors(column, _error_role(sheet, axis)) for axis, column in axes.items()}
     errors = {axis: found or errors["north"] or errors["east"] for axis, found in errors.items()}

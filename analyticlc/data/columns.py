@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from analyticlc.data.tables.units import SCALES, spelled, unit_in
 
 Mask = NDArray[np.bool_]
 Columns = Mapping[str, str | int | None]
+GAP = "a gap, or text in place of a number"
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Sheet:
 
     Attributes:
         table: the rows that `where` keeps.
+        chosen: the columns that `where` names.
+        settled: the column, or False, for each role that `columns` names.
         meaning: each column's, from its name or from `columns`.
         notes: what has been inferred so far.
         dropped: how many rows have been dropped, for each fault.
@@ -55,6 +59,7 @@ class Sheet:
         self.notes = list(table.notes)
         self.dropped: Counter[str] = Counter()
         self.table = _selected(table, keywords.where or {})
+        self.chosen = [self.table.column(key) for key in keywords.where or {}]
         self.meaning = _meanings(self.table.columns)
         self.settled = {
             role: key is not None and self.table.column(key) for role, key in (keywords.columns or {}).items()
@@ -114,41 +119,28 @@ class Sheet:
     def _owner(self, error: Column) -> Column | None:
         """The column that an error belongs to: the likest in name, and of those the nearest before it."""
         heading = self.meaning[error]
-        if (
-            heading.quantity == ""
-            and heading.strange
-            and not any(m.words == heading.words for m in self.meaning.values() if not m.is_error)
-        ):
-            heading = heading._replace(words=frozenset())
-        values = [c for c, other in self.meaning.items() if not other.is_error and c.is_numeric]
+        owners = [c for c, other in self.meaning.items() if not other.is_error and c.is_numeric]
+        namesakes = [c for c in owners if heading.words and self.meaning[c].words == heading.words]
         if heading.quantity:
-            values = [c for c in values if self.meaning[c].quantity == heading.quantity]
-        elif not heading.words:
-            measured = {self.main, "offset", "duration", "duration change", "magnitude", "east", "other"}
-            values = [
-                c
-                for c in values
-                if self.meaning[c].quantity in measured
-                or (
-                    c.name
-                    and not self.meaning[c].is_known
-                    and not c.is_whole
-                    and c.position == error.position - 1
-                )
-            ]
-        errors_lead = next(
-            (m.is_error for m in self.meaning.values() if m.is_error or m.quantity == self.main), False
-        )
+            owners = [c for c in owners if self.meaning[c].quantity == heading.quantity]
+        else:
+            owners = namesakes or [column for column in owners if self._may_own(column, error)]
+        order = [other.is_error for c, other in self.meaning.items() if other.is_error or c in owners]
+        errors_lead = order[0] and not order[-1]
 
         def distance(column: Column) -> tuple[int, bool, int]:
-            unlike = len(heading.words ^ self.meaning[column].words) if heading.words else 0
-            return (
-                unlike,
-                (column.position > error.position) != errors_lead,
-                abs(column.position - error.position),
-            )
+            unlike = len(heading.words ^ self.meaning[column].words) if heading.quantity else 0
+            step = column.position - error.position
+            return unlike, (step > 0) != errors_lead, abs(step)
 
-        return min(values, key=distance, default=None)
+        return min(owners, key=distance, default=None)
+
+    def _may_own(self, column: Column, error: Column) -> bool:
+        """Whether a column may be the one meant by a bare "error"."""
+        quantity = self.meaning[column].quantity
+        if quantity in ("", "other"):
+            return column.position == error.position - 1 and column.name != "" and not column.is_whole
+        return quantity in (self.main, "offset", "duration", "duration change", "magnitude", "east")
 
     def errors(self, column: Column, role: str = "error") -> tuple[Floats, Column] | None:
         """A column's errors in the file's unit, and the column whose heading gives that unit."""
@@ -180,10 +172,9 @@ class Sheet:
         return ""
 
     def unflagged(self, keep: Mask) -> Mask:
-        """The rows of `keep` that no quality or outlier flag marks. A flag that `where` names is left to it."""
-        chosen = [self.table.column(key) for key in self.keywords.where or {}]
+        """The rows of `keep` that no quality or outlier flag marks, unless `where` chooses by a flag."""
         flags = self.all("flag", numeric=False)
-        for column in [] if set(flags) & set(chosen) else flags:
+        for column in [] if set(flags) & set(self.chosen) else flags:
             words = np.isin(column.labels, ["True", "true", "TRUE", "yes", "Y", "y"])
             flagged = np.nan_to_num(column.values) != 0 if column.is_whole else words
             if flagged.all():
@@ -191,13 +182,20 @@ class Sheet:
             else:
                 self.drop(np.sum(keep & flagged), f"a flag in {column}")
                 keep = keep & ~flagged
+        for column in self.unnamed():
+            if (
+                "flag" in self.meaning[column].words
+                and column not in self.chosen
+                and len(set(column.labels)) > 1
+            ):
+                self.note(f"Didn't use {column}, whose meaning is unknown; where can choose rows by it.")
         return keep
 
     def usable(self, keep: Mask, values: Iterable[Floats], errors: Iterable[Floats | None]) -> Mask:
         """The rows of `keep` that have all their values, and positive errors. The others are counted."""
         given = [error for error in errors if error is not None]
         tests = {
-            "a gap, or text in place of a number": [np.isfinite(array) for array in (*values, *given)],
+            GAP: [np.isfinite(array) for array in (*values, *given)],
             "an error of zero or less": [error > 0 for error in given],
         }
         for fault, results in tests.items():
@@ -222,8 +220,8 @@ def _meanings(columns: list[Column]) -> dict[Column, Heading]:
     """Each column's heading. In "t_b, t_e" the letters are planets, and in "err_p, err_m" they are sides."""
     endings = defaultdict(set)
     parts = [re.fullmatch(r"(.+?)[_ ]([b-impu])( ?[(\[].*)?", column.name.lower()) for column in columns]
-    for part in filter(None, parts):
-        endings[part[1]].add(part[2])
+    for found in filter(None, parts):
+        endings[found[1]].add(found[2])
     meanings = {}
     for column, part in zip(columns, parts, strict=True):
         name = column.name
@@ -232,7 +230,7 @@ def _meanings(columns: list[Column]) -> dict[Column, Heading]:
         heading = parse_heading(name)
         if not heading.is_known and column.description:
             heading = parse_heading(column.description)
-        if heading.quantity == "number" and column.is_numeric and not column.is_whole:
+        if heading.quantity == "number" and np.any(column.known % 0.5 != 0):
             heading = Heading(is_error=True) if heading.words == {"e"} else heading._replace(quantity="time")
         meanings[column] = heading
     return meanings
@@ -243,7 +241,7 @@ def _selected(table: Table, where: Mapping[Any, Any]) -> Table:
         column = table.column(key)
         wanted = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
         keep = np.isin(np.char.lower(column.labels.astype(str)), [str(one).strip().lower() for one in wanted])
-        keep |= np.isin(column.values, [one for one in wanted if isinstance(one, int | float | np.number)])
+        keep |= np.isin(column.values, [float(one) for one in wanted if isinstance(one, Real)])
         if not keep.any():
             held = ", ".join(map(quoted, list(dict.fromkeys(column.labels))[:10]))
             raise ValueError(f"no row has {quoted(wanted)} in {column}, which holds {held}")

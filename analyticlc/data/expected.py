@@ -1,4 +1,4 @@
-"""Rough predictions from fixed orbits: enough to tell a unit or a time origin, and quick with no compiling."""
+"""Rough predictions from fixed orbits: enough to tell a unit or a time origin, with no compiling."""
 
 import math
 

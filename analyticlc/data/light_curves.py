@@ -163,12 +163,10 @@ def _as_flux(
         noise = scatter(times, values)
         if 0.03 < noise < 20:
             raise ValueError(
-                f"{column} lies about 0 and states no unit; pass units={{'flux': 'ppt'}}, or 'ppm' or '%'"
+                f"{column} lies about 0 in no stated unit; pass units={{'flux': 'ppt'}}, 'ppm' or '%'"
             )
         unit = "ppm" if noise >= 20 else "relative"
-        sheet.note(
-            f"Took {column} as the departure from a flux of 1{', in ppm' * (unit == 'ppm')}; if it isn't, pass units."
-        )
+        sheet.note(f"Took {column} as the departure from a flux of 1 ({unit}); if it isn't, pass units.")
     scale = SCALES["flux"][unit or "relative"]
     error_scale = SCALES["flux"][sheet.unit(error_column, "error", "flux") or unit or "relative"]
     if error_scale != scale and not is_departure:

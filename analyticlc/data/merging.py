@@ -82,6 +82,7 @@ def with_errors(whole: Arrays, error: str, value: str, groups: NDArray[Any] | No
         whole[error] = np.where(missing, estimates, whole[error])
         size = np.median(estimates[missing])
         notes.append(
-            f"Found no errors for {missing.sum()} values of {value}, and took their scatter, {size:.3g}."
+            f"Found no errors for {missing.sum()} values of {value}, and took their scatter, "
+            f"{size:.3g}; if the file has them, pass columns."
         )
     return bool(missing.any())

@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 
 _KOI = re.compile(r"(?:koi|k(?=\d{5}))?[-_ ]?0*(\d{1,4})\.\d\d?")
-_CATALOGUE_NUMBER = re.compile(
-    r"([a-z][a-z\d]*?[-_ ]?\d+(?:[-+]\d+)?(?: ?a(?= ?[b-i]$))?)(?:[-_ ]?[b-i]|\.\d\d)?"
+_PLANET = re.compile(r"(.*\d(?: ?a)?|\w+ \w+(?= ))(?:[-_ ]?[b-i]|\.\d\d)")
+_STAR = re.compile(
+    r"(?:kepler|kep|k2|koi|k(?=\d{5})|toi|kic|tic|epic|hd|hip|gj|wasp|hat-p|hats|kelt)[-_ ]?\d+"
 )
 
 
@@ -19,13 +20,13 @@ def star_key(name: str) -> str:
 
 def host_in(label: str) -> str:
     """The key of the star in a label such as "Kepler-18 c", "KOI-137.01" or "137.01"; "" if it names none."""
-    label = label.strip().lower()
+    label = label.strip("# ").lower()
     if found := _KOI.fullmatch(label):
         return "koi" + found[1]
-    if re.match(r"(?:planet|pl|p|block)[-_ ]?\d", label):
-        return ""
-    found = _CATALOGUE_NUMBER.fullmatch(label) or re.fullmatch(r"(?!planet)(\w+ \w+|\S+\d) [b-i]", label)
-    return star_key(found[1]) if found else ""
+    if _STAR.fullmatch(label):
+        return star_key(label)
+    found = _PLANET.fullmatch(label)
+    return star_key(found[1]) if found and not label.startswith("planet") else ""
 
 
 def is_other_star(key: str, name: str) -> bool:

@@ -1,9 +1,11 @@
 """From a file's times to a system's: the origins that people use, and the choice between them.
 
-Each possible origin has a weight, the logarithm of its odds, from what the file says and from how near it puts
-the data to the system's own epochs. A reader adds the evidence of the data, and the best must win by a margin.
+Each possible origin has a weight, the logarithm of its odds, from what the file says and from how near it
+puts the data to the system's own epochs. A reader adds the evidence of the data, and the best must win by a
+margin.
 """
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -19,9 +21,11 @@ from analyticlc.data.tables.units import SCALES
 from analyticlc.system import System
 
 FULL_DATE = 2_300_000  # a larger time is a full Julian date
+MAX_TIME = 1e8  # days
 KEPLER, TESS, MJD, J2000 = 2454833.0, 2457000.0, 2400000.5, 2451545.0
 MARGIN = math.log(3)
 OWN_ORIGIN = 1.5  # weight of the system's own
+REMARKED = 6.0  # weight of one that a comment gives, which may be about another column
 _WEIGHTS = {KEPLER: 0.0, 2454900.0: -0.5, 2450000.0: 0.0, TESS: 0.0, 2400000.0: 0.0, MJD: -0.5}
 _RARE = dict.fromkeys([2440000.0, 2454000.0, 2455000.0, 2456000.0, 2458000.0, 2459000.0, 2460000.0], -3.0)
 _IN_USE = {KEPLER: (2454950, 2458450), 2454900.0: (2454950, 2456430), TESS: (2458320, math.inf)}
@@ -55,65 +59,68 @@ def has_epoch(system: System, planet: Planet) -> bool:
 
 def in_days(sheet: Sheet, column: Column) -> Floats:
     """A column of times in days. Decimal years become Julian dates."""
-    unit = sheet.unit(column, "time", "time")
-    is_named_year = bool(sheet.meaning[column].words & {"year", "jyear"}) and not unit
+    scale = SCALES["time"].get(sheet.unit(column, "time", "time"), 1.0)
+    if sheet.meaning[column].words & {"year", "jyear"} and "time" not in (sheet.keywords.units or {}):
+        scale = SCALES["time"]["yr"]
+    typical = np.median(column.known)
     if column.is_date:
         sheet.note(f"Took the dates in {column} as they stand, with no correction to the barycentre.")
-    elif is_named_year or (unit and SCALES["time"][unit] > 1):
-        is_calendar = np.median(column.known) > 1900
-        return J2000 + (column.values - 2000) * 365.25 if is_calendar else column.values * 365.25
-    elif unit and np.median(column.known) < FULL_DATE or unit and SCALES["time"][unit] < 1 / 2000:
-        return column.values * SCALES["time"][unit]
-    return column.values
+    if scale > 1 and typical > 1900:
+        return J2000 + (column.values - 2000) * scale
+    times = column.values * (1.0 if FULL_DATE < typical < 2_500_000 else scale)
+    if np.nanmax(np.abs(times)) > MAX_TIME:
+        raise ValueError(
+            f"{column} reaches {np.nanmax(np.abs(times)):.3g}, which is no time in days; pass units"
+        )
+    return times
+
+
+def has_calendar(system: System) -> bool:
+    """Whether a system's times stand for real dates."""
+    return system.time_origin + system.reference_time > FULL_DATE
 
 
 def axes(sheet: Sheet, column: Column, times: Floats, system: System) -> list[Axis]:
     """The possible readings of a column's times, which are given in days."""
-    times = times[np.isfinite(times)]
-    origins = _origins(sheet, column, times, system)
-    if system.time_origin + system.reference_time > FULL_DATE or sheet.keywords.time_origin is not None:
-        found = [
-            Axis(origin, system.time_origin, weight, len(origins) == 1) for origin, weight in origins.items()
-        ]
-        found = [axis._replace(weight=axis.weight + _nearness(axis, times, system)) for axis in found]
-        return [axis for axis in found if axis.weight > -4.5] or [max(found, key=lambda axis: axis.weight)]
-    # The system has no calendar. Its times are most likely the file's own, but may be in any usual origin.
-    shifts = {system.time_origin: Axis(system.time_origin, system.time_origin, OWN_ORIGIN + 1, True)}
-    for origin, weight in origins.items():
-        for own in (KEPLER, 2454900.0, 2450000.0, TESS):
-            axis = Axis(origin, own)
-            weight = min(weight, 0.0)
-            if weight + _nearness(axis, times, system) > -2:
-                shifts.setdefault(origin - own, axis._replace(weight=weight + _nearness(axis, times, system)))
-    return list(shifts.values())
+    times, own = times[np.isfinite(times)], system.time_origin
+    origins = _origins(sheet, column, times, own)
+
+    def weighed(origin: float, system_origin: float, weight: float) -> Axis:
+        axis = Axis(origin, system_origin, stated=len(origins) == 1 and system_origin == own)
+        return axis._replace(weight=weight + _nearness(axis, times, system))
+
+    if has_calendar(system) or sheet.keywords.time_origin is not None:
+        found = [weighed(origin, own, weight) for origin, weight in origins.items()]
+        best = max(axis.weight for axis in found)
+        return [axis for axis in found if axis.weight > best - 7]
+    # The system's times are most likely the file's own, but they may be in any usual origin.
+    by_shift = {0.0: Axis(own, own, OWN_ORIGIN + 1, stated=True)}
+    for (origin, weight), guess in itertools.product(origins.items(), (KEPLER, 2454900.0, 2450000.0, TESS)):
+        if (axis := weighed(origin, guess, min(weight, 0.0))).weight > -2:
+            by_shift.setdefault(origin - guess, axis)
+    return list(by_shift.values())
 
 
-def _origins(sheet: Sheet, column: Column, times: Floats, system: System) -> dict[float, float]:
+def _origins(sheet: Sheet, column: Column, times: Floats, own: float) -> dict[float, float]:
+    """The origins that a file's times may have, each with its weight. `own` is the system's."""
     if sheet.keywords.time_origin is not None:
         return {float(sheet.keywords.time_origin): 0.0}
     reduced = times[times <= FULL_DATE]
     if len(reduced) == 0:
         return {0.0: 0.0}
     heading = f"{column.name} {column.unit} {column.description}".lower()
-    stated = (
-        _in_keywords(sheet.table.keywords) or _subtracted(heading, anywhere=True) or _abbreviated(heading)
-    )
-    if stated == MJD and not sheet.table.keywords:
-        return {MJD: 1.5, 2400000.0: -0.5}  # the name is often misused for BJD - 2400000
-    if stated:
+    if stated := _in_keywords(sheet.table.keywords) or _subtracted(heading, anywhere=True):
         return {stated: 0.0}
-    weights = _WEIGHTS | _RARE | ({MJD: -2.5} if "jd" in heading else {})
+    if named := _abbreviated(heading):
+        return {MJD: 1.5, 2400000.0: -0.5} if named == MJD else {named: 0.0}  # "MJD" is often misused
+    weights = _WEIGHTS | _RARE | ({MJD: -2.5} if "jd" in heading else {}) | ({own: OWN_ORIGIN} if own else {})
     for origin, (first, last) in _IN_USE.items():
-        weights[origin] -= reduced.min() + origin > last or (
-            reduced.min() + origin < first and origin != system.time_origin
-        )
-    if system.time_origin:
-        weights[system.time_origin] = (
-            min(weights.get(system.time_origin, 0.0), 0.0) * (system.time_origin == KEPLER) + OWN_ORIGIN
-        )
+        start = reduced.min() + origin
+        if start > last or (start < first and origin != own):
+            weights[origin] -= 1
     preamble = sheet.table.preamble.lower()
     if remarked := _subtracted(preamble, anywhere=False) or _abbreviated(preamble):
-        weights[remarked] = 5.0
+        weights[remarked] = REMARKED
     return weights
 
 
@@ -132,7 +139,7 @@ def _in_keywords(keywords: dict[str, object]) -> float:
 def _subtracted(text: str, anywhere: bool) -> float:
     """The origin in "BJD - 2,454,900" or "MJD - 55000"; 0 if there is none."""
     text = re.sub(r"(?<=\d)[, ](?=\d{3}(?!\d))", "", text)
-    if found := re.search(r"mjd\w*\)? ?- ?([45-6]\d{4}(?:\.\d+)?)(?!\d)", text):
+    if found := re.search(r"mjd\w*\)? ?- ?([4-6]\d{4}(?:\.\d+)?)(?!\d)", text):
         return MJD + float(found[1])
     lead = "" if anywhere else r"(?:jd|time)[\w ()]{0,8}(?:-|minus) ?"
     found = re.search(lead + r"(?<![\d.])(24\d{5}(?:\.\d+)?|2\.4\d*e\+?0?6)(?!\d)", text)
@@ -174,10 +181,7 @@ def describe(sheet: Sheet, column: Column, axis: Axis, system: System, reason: s
         sheet.note(
             f"The system has no time_origin: took its times as BJD - {axis.system_origin:.10g}, {reason}."
         )
-    if (
-        system.time_origin + system.reference_time <= FULL_DATE
-        and axis.origin == axis.system_origin == system.time_origin
-    ):
+    if not has_calendar(system) and axis.origin == axis.system_origin == system.time_origin:
         sheet.note("The system has no time_origin, so the times were kept as they stand.")
     elif axis.stated or is_full:
         sheet.note(f"Times are {scale}.")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.bodies import Planet
-from analyticlc.data.arrays import Floats
+from analyticlc.data.arrays import MAD_TO_SIGMA, Floats
 
 # All as fractions of the period.
 PERIOD_TOLERANCE = 0.005  # catalogues give osculating periods, and means over part of a TTV cycle
@@ -20,11 +20,11 @@ class Track(NamedTuple):
     """A series of times, counted in orbits of one planet.
 
     Attributes:
-        count: whole orbits since the first time, or thereabouts.
+        orbit: whole orbits since the first time, or thereabouts.
         residual: from the series' own line, in periods.
     """
 
-    count: NDArray[np.int64]
+    orbit: NDArray[np.int64]
     residual: Floats
 
     @property
@@ -35,7 +35,7 @@ class Track(NamedTuple):
     @property
     def transits(self) -> int:
         """How many different transits the series has."""
-        return len(np.unique(self.count))
+        return len(np.unique(self.orbit))
 
 
 def wrapped(cycles: Floats) -> Floats:
@@ -65,8 +65,10 @@ def follow(times: Floats, period: float) -> Track | None:
     near = np.abs(track.residual) < MAX_TTV
     if track.scatter > MAX_SCATTER or near.mean() < 0.8:
         return None
-    gaps = np.diff(np.unique(track.count[near]))
-    is_multiple = len(gaps) >= 7 and any(np.mean(gaps % k == 0) > 0.9 for k in {2, 3, int(gaps.min())} - {1})
+    gaps = np.diff(np.unique(track.orbit[near])).astype(float)
+    is_multiple = len(gaps) >= 7 and any(
+        np.mean(np.mod(gaps, k) == 0) > 0.9 for k in {2, 3, int(gaps.min())} - {1}
+    )
     return None if is_multiple else track
 
 
@@ -74,7 +76,7 @@ def numbered(track: Track, times: Floats, planet: Planet) -> NDArray[np.int64]:
     """The transits' numbers since `t0`, for times on the system's axis. Those nearest `t0` fix the count."""
     nearest = np.argsort(np.abs(times - planet.t0))[:5]
     cycles = (times[nearest] - planet.t0) / planet.period
-    return track.count + round(float(np.median(cycles - track.count[nearest])))
+    return track.orbit + round(float(np.median(cycles - track.orbit[nearest])))
 
 
 def offset(track: Track, times: Floats, planet: Planet) -> float:
@@ -99,13 +101,28 @@ def untangle(times: Floats, planets: list[Planet]) -> list[NDArray[np.intp]]:
     """
     if len(planets) < 2:
         return []
-    periods = np.array([planet.period for planet in planets])[:, None]
-    away = np.abs(wrapped((times - np.array([planet.t0 for planet in planets])[:, None]) / periods)) * periods
-    owner, (best, second) = away.argmin(axis=0), np.sort(away, axis=0)[:2]
-    parts = []
+    periods, epochs = np.array([(planet.period, planet.t0) for planet in planets]).T[:, :, None]
+    away = wrapped((times - epochs) / periods) * periods
+    owner, (best, second) = np.abs(away).argmin(axis=0), np.sort(np.abs(away), axis=0)[:2]
+    present = []
     for index, planet in enumerate(planets):
-        rows = np.flatnonzero(owner == index)
-        typical = np.median(best[rows]) if len(rows) >= 3 else math.inf
-        if typical < 0.01 * planet.period and 10 * typical < np.median(second[rows]):
-            parts.append(rows[second[rows] > best[rows] + 2 * typical])
-    return parts if len(parts) > 1 and sum(map(len, parts)) >= 0.85 * len(times) else []
+        rows = owner == index
+        if rows.sum() >= 3 and np.median(best[rows]) < min(
+            0.01 * planet.period, np.median(second[rows]) / 10
+        ):
+            present.append(index)
+    if len(present) < 2 or np.isin(owner, present).mean() < 0.9:
+        return []
+    surprise = np.array([_surprise(times, away[index], owner == index) for index in present])
+    best, second = np.sort(surprise, axis=0)[:2]
+    is_clear = (second > 2 * best + 2) & np.isin(owner, present)
+    return [np.flatnonzero(is_clear & (row == best)) for row in surprise]
+
+
+def _surprise(times: Floats, away: Floats, own: NDArray[np.bool_]) -> Floats:
+    """How far each time's O-C is from a planet's slow TTV, in units of the scatter of its `own` rows."""
+    order = np.flatnonzero(own)[np.argsort(times[own])]
+    padded = np.pad(away[order], 2, mode="reflect")
+    trend = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5)[:, [0, 1, 3, 4]], axis=1)
+    distance = np.abs(away - np.interp(times, times[order], trend))
+    return distance / max(MAD_TO_SIGMA * np.median(distance[own]), 1e-4)

@@ -22,44 +22,48 @@ class Block(NamedTuple):
 
 def find_blocks(sheet: Sheet, system: System) -> list[Block]:
     """The blocks of a table, from left to right."""
-    found = sheet.all("time") or _unnamed_times(sheet, system.planets[0].period)
+    for quantity, kind in (("velocity", "radial velocities"), ("flux", "a light curve")):
+        if sheet.all(quantity) and "time" not in sheet.settled:
+            raise ValueError(f"it holds {kind}, by its {sheet.all(quantity)[0]}; if not, pass columns")
+    named = sheet.all("time")
+    found = [c for c in named if not c.is_whole] or named or _unnamed_times(sheet, system.planets[0].period)
     if not found:
         hint = " An O-C needs its calculated time beside it." if sheet.all("offset") else ""
-        raise ValueError(
-            f"no column holds times; {sheet.table.listing()}.{hint} Pass columns={{'time': ...}}"
-        )
-    columns = sorted((_observed(sheet, group) for group in _alternatives(found)), key=lambda c: c.position)
-    for column in columns:
-        if sheet.meaning[column].quantity != "time" or not column.name:
+        raise ValueError(f"no column holds times; {sheet.table.listing()}.{hint} Pass columns")
+    groups = _alternatives(found)
+    columns = sorted((_observed(sheet, group) for group in groups), key=lambda column: column.position)
+    for column, following in zip(columns, [*columns[1:], None], strict=True):
+        if not named or not column.name:
             sheet.assign(column, "time")
-            _name_followers(sheet, column, found)
+            _name_followers(sheet, column, _followers(sheet, column, following, found, len(columns) == 1))
     if sheet.all("duration change") and not sheet.all("duration"):
         sheet.note("Left out the changes of duration, since the file doesn't give the durations themselves.")
-    return [
-        Block(
-            column,
-            in_days(sheet, column),
-            *(_companion(sheet, q, column, columns) for q in ("offset", "duration")),
-        )
-        for column in columns
-    ]
+    blocks = []
+    for column in columns:
+        offset, duration = (_companion(sheet, kind, column, columns) for kind in ("offset", "duration"))
+        blocks.append(Block(column, _unpadded(in_days(sheet, column)), offset, duration))
+    return blocks
+
+
+def _unpadded(times: Floats) -> Floats:
+    """Times without the 0 or -1 that fills up a short column."""
+    padding = [value for value in (0, -1, -99) if np.sum(times == value) > 1]
+    return np.where(np.isin(times, padding), np.nan, times)
 
 
 def _unnamed_times(sheet: Sheet, period: float) -> list[Column]:
     """Columns that climb or fall by whole periods; failing that, the one with the largest values."""
-    labels = sheet.all("planet") + sheet.all("name")
-    candidates = [
-        c for c in sheet.unnamed() + labels if c.is_numeric and (not c.is_whole or c.known.min() > FULL_DATE)
-    ]
 
     def is_steady(column: Column) -> bool:
         steps = np.diff(column.known)
         steps = steps[steps != 0]
         return len(steps) > 0 and abs(np.sign(steps).mean()) > 0.5 and np.median(np.abs(steps)) > 0.8 * period
 
-    candidates = [column for column in candidates if column not in labels or is_steady(column)]
-    largest = sorted(candidates, key=lambda column: -np.median(np.abs(column.known)))
-    return [column for column in candidates if is_steady(column)] or largest[:1]
+    spare = sheet.unnamed() + [column for column in sheet.all("planet") if is_steady(column)]
+    spare = [c for c in spare if c.is_numeric and (not c.is_whole or c.known.min() > FULL_DATE)]
+    largest = sorted(spare, key=lambda column: -np.median(np.abs(column.known)))
+    steady = [column for column in spare if is_steady(column)]
+    return steady if len(sheet.table) > 5 and steady else [c for c in spare if _same_transits(largest[0], c)]
 
 
 def _alternatives(columns: list[Column]) -> list[list[Column]]:
@@ -81,14 +85,18 @@ def _same_transits(first: Column, second: Column) -> bool:
         return False
     steps = np.abs(np.diff(first.known))
     near = 0.2 * np.median(steps[steps > 0.1]) if np.any(steps > 0.1) else 0.5
-    shift = np.median(apart) if abs(np.median(apart)) > FULL_DATE else 0.0
-    return bool(np.median(np.abs(apart - shift)) < near)
+    is_other_origin = len(apart) > 1 and (abs(np.median(apart)) > FULL_DATE or np.ptp(apart) < 0.02)
+    return bool(np.median(np.abs(apart - is_other_origin * np.median(apart))) < near)
 
 
 def _roughness(column: Column) -> float:
     """The typical change from one step to the next, which is nil for calculated times."""
-    changes = np.abs(np.diff(column.known, 2))
-    return float(np.quantile(changes, 0.25)) if len(changes) else 0.0
+    steps = np.abs(np.diff(column.known))
+    steps = steps[steps > 0]
+    if len(steps) < 2:
+        return 0.0
+    per_orbit = steps / np.rint(steps / np.quantile(steps, 0.2, method="lower")).clip(1)
+    return float(np.quantile(np.abs(np.diff(per_orbit)), 0.4))
 
 
 def _observed(sheet: Sheet, group: list[Column]) -> Column:
@@ -98,92 +106,72 @@ def _observed(sheet: Sheet, group: list[Column]) -> Column:
     def rank(column: Column) -> tuple[object, ...]:
         is_predicted, is_date, strange = sheet.rank(column)
         is_smooth = _roughness(column) < 0.1 * roughest
-        words = sheet.meaning[column].words
-        return (
-            is_predicted,
-            is_date,
-            is_smooth,
-            not sheet.error_columns(column),
-            "tdb" not in words,
-            "bjd" not in words,
-            strange,
-        )
+        scale = [word not in sheet.meaning[column].words for word in ("tdb", "bjd")]
+        return is_predicted, is_date, is_smooth, not sheet.error_columns(column), scale, strange
 
-    chosen = min(group, key=rank)
-    if len(group) > 1 and chosen.name:
+    chosen, *others = sorted(group, key=rank)
+    if others and not chosen.name and roughest == 0:
+        raise ValueError(
+            f"there are too few rows to tell if {chosen} or {others[0]} is measured; pass columns"
+        )
+    if others and chosen.name:
         sheet.note(f"Took the measured times from {chosen}.")
     return chosen
 
 
-def _is_like_errors(column: Column) -> bool:
-    """Whether a column is positive, but for a few rows or for one value that marks a failure."""
+def _followers(
+    sheet: Sheet, time: Column, following: Column | None, times: list[Column], is_alone: bool
+) -> list[Column]:
+    """The nameless columns of measurements between a time and the next planet's; or before a lone time."""
+    spare = [c for c in sheet.unnamed() if c.is_numeric and not c.is_whole and c not in times]
+    stop = following.position if following else np.inf
+    after = [column for column in spare if time.position < column.position < stop]
+    before = [column for column in reversed(spare) if np.ptp(column.known) > 1 or column.known.max() < 1]
+    return after or (before if is_alone else [])
+
+
+def _name_followers(sheet: Sheet, time: Column, spare: list[Column]) -> None:
+    """Give the columns after a time their meaning: an O-C has both signs, and an error has one."""
+    has_error = "error" in sheet.settled or bool(sheet.error_columns(time))
+    is_linear = len(time.known) > 2 and _roughness(time) < 1e-5
+    offsets = [column for column in spare[:2] if _sign(column) == 0]
+    if is_linear and not offsets and len(spare) > 1 - has_error:
+        offsets = spare[:1]
+    if offsets and not sheet.all("offset") and "offset" not in sheet.settled:
+        sheet.assign(offsets[0], "offset")
+    spare = [column for column in spare if column not in offsets[:1]]
+    if spare and not has_error:
+        is_pair = len(spare) > 1 and _are_alike(*spare[:2])
+        for column in spare[:2] if is_pair else spare[: _sign(spare[0]) > 0]:
+            sheet.assign(column, "time", is_error=True, is_side=is_pair)
+            spare.remove(column)
+    if spare:
+        sheet.note(f"Left out {', '.join(map(str, spare[:5]))}; columns can give them a meaning.")
+
+
+def _sign(column: Column) -> int:
+    """1 or -1 if a column keeps its sign but for a few rows, or for one value that marks a failure."""
     negative = column.known[column.known < 0]
     is_marker = len(set(negative)) == 1 and negative[0] == round(negative[0])
-    return bool(np.any(column.known > 0)) and (is_marker or len(negative) < 0.05 * len(column.known))
+    if column.known.max() <= 0:
+        return -1
+    return int(is_marker or len(negative) < 0.05 * len(column.known))
 
 
-def _name_followers(sheet: Sheet, time: Column, times: list[Column]) -> None:
-    """Give the nameless columns after a time their meaning: an O-C has both signs, and an error has one."""
-    stop = min(
-        (c.position for c in times if c.position > time.position and not _same_transits(c, time)),
-        default=np.inf,
-    )
-    spare = [
-        c
-        for c in sheet.unnamed()
-        if c.is_numeric and not c.is_whole and c not in times and np.median(np.abs(c.known)) < 5000
-    ]
-    after = [column for column in spare if time.position < column.position < stop]
-    if not after and len(times) == 1 or not after and all(_same_transits(c, time) for c in times):
-        after = [column for column in reversed(spare) if len(set(column.known)) > 1 or column.known[0] < 1]
-    has_error = "error" in sheet.settled or bool(sheet.error_columns(time))
-    if (
-        len(after) > 1
-        and all(c.known.max() <= 0 for c in after[:1])
-        and _is_pair(*after[:2])
-        and _roughness(time) > 1e-5
-    ):
-        after[:2] = after[1], after[0]
-    is_linear = len(time.known) > 3 and _roughness(time) < 1e-5
-    signed = [
-        column
-        for column in after[:2]
-        if not _is_like_errors(column) and (is_linear or column.known.max() > 0)
-    ]
-    if is_linear and not signed and len(after) > 1 - has_error and not _is_pair(after[0], after[-1]):
-        signed = after[:1]
-    if signed and not sheet.all("offset") and "offset" not in sheet.settled:
-        sheet.assign(signed[0], "offset")
-    errors = [column for column in after if column not in signed]
-    if errors and not has_error and _is_like_errors(errors[0]):
-        pair = errors[:2] if len(errors) > 1 and _is_pair(*errors[:2]) else errors[:1]
-        for column in pair:
-            sheet.assign(column, "time", is_error=True, is_side=len(pair) > 1)
-        errors = errors[len(pair) :]
-    if errors:
-        sheet.note(f"Left out {', '.join(map(str, errors[:5]))}; columns can give them a meaning.")
-
-
-def _is_pair(first: Column, second: Column) -> bool:
+def _are_alike(first: Column, second: Column) -> bool:
     """Whether two columns are alike enough, row by row, to be an upper and a lower error."""
     with np.errstate(all="ignore"):
         ratio = np.abs(np.log(np.abs(first.values / second.values)))
     ratio = ratio[np.isfinite(ratio)]
-    return first is not second and len(ratio) > 0 and bool(np.median(ratio) < 0.4)
+    return _sign(first) * _sign(second) != 0 and len(ratio) > 0 and bool(np.median(ratio) < 0.4)
 
 
 def _companion(sheet: Sheet, quantity: str, time: Column, times: list[Column]) -> Column | None:
     """The column of a quantity that goes with a column of times: the likest in name, or the next along."""
 
-    def owner(column: Column) -> Column:
-        words = sheet.meaning[column].words
-        return min(
-            times,
-            key=lambda t: (
-                -len(words & sheet.meaning[t].words),
-                t.position > column.position,
-                abs(t.position - column.position),
-            ),
-        )
+    def distance(column: Column, owner: Column) -> tuple[int, bool, int]:
+        shared = sheet.meaning[column].words & sheet.meaning[owner].words
+        return -len(shared), owner.position > column.position, abs(owner.position - column.position)
 
-    return next((column for column in sheet.all(quantity) if owner(column) is time), None)
+    own = (c for c in sheet.all(quantity) if all(distance(c, time) <= distance(c, other) for other in times))
+    return next(own, None)

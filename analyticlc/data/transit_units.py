@@ -24,6 +24,7 @@ def timing_noise(number: NDArray[np.int64], times: Floats) -> float:
 
     It is NaN for fewer than eight transits.
     """
+    number, times = number[np.isfinite(times)], times[np.isfinite(times)]
     number, first = np.unique(number, return_index=True)
     if len(number) < 8:
         return math.nan
@@ -58,14 +59,17 @@ def error_unit(sheet: Sheet, column: Column, errors: Floats, noise: float, durat
 
 
 def offset_unit(
-    sheet: Sheet, column: Column, offsets: Floats, errors: Floats | None, duration: float, period: float
+    sheet: Sheet, column: Column, offsets: Floats, error: float, duration: float, period: float
 ) -> str:
-    """The unit of an O-C beside calculated times: days if it can be, and minutes if that is likely."""
+    """The unit of an O-C beside calculated times: days if it can be, and minutes if that is likely.
+
+    `error` is its typical error in the same unit, or NaN.
+    """
     size = typical(np.abs(offsets))
-    error = math.nan if errors is None else typical(errors)
-    if not (size > 0.1 * period or error > 0.5 * duration or (errors is None and size > 0.5)):
+    steps = typical(np.abs(np.diff(offsets)))
+    if not (size > 0.1 * period or error > 0.5 * duration or steps > 3 * duration):
         return "days"
-    if 0.2 < (size if errors is None else error) < 100:
+    if 0.2 < (size if math.isnan(error) else error) < 100:
         return _inferred(sheet, column, "minutes", "as it is too large for days")
     raise _ambiguous(column, "offset", size)
 

@@ -14,6 +14,7 @@ _DIGITS = r"[\d.,]+(?:e[-+]?\d+)?"
 _WITH_ERROR = re.compile(
     rf"([-+]?{_DIGITS}) *(?:± *({_DIGITS})|[_^ ]+[-+]({_DIGITS})[_^ /]*[-+]({_DIGITS}))", re.I
 )
+_IN_BRACKETS = re.compile(r"([-+]?\d+[.,]\d+) ?\((\d*[.,]\d+)\)")
 _LAST_DIGITS = re.compile(r"([-+]?\d+[.,](\d+)) ?\((\d+)\)")
 _GAP = re.compile(
     r"[-–—.?*]*|[-+]?(?:nan|inf|infinity)|n/?a|null|none|masked|\\?(?:nodata|[cl]dots)|#.*", re.I
@@ -34,10 +35,12 @@ def is_number(cell: str) -> bool:
 
 
 def split_error(cell: str) -> tuple[str, tuple[str, ...]]:
-    """The value and errors in "1.5 ± 0.1", "1.5^+0.2_-0.1" or "1.52(3)"."""
+    """The value and errors in "1.5 ± 0.1", "1.5^+0.2_-0.1", "1.5 (0.1)" or "1.52(3)"."""
     cell = _FOOTNOTE.sub("", cell)
     if found := _WITH_ERROR.fullmatch(cell):
         return found[1], tuple(error for error in found.groups()[1:] if error)
+    if found := _IN_BRACKETS.fullmatch(cell):
+        return found[1], (found[2],)
     if found := _LAST_DIGITS.fullmatch(cell):
         return found[1], (f"{found[3]}e-{len(found[2])}",)
     return cell, ()

@@ -15,7 +15,7 @@ from analyticlc.data.tables.text import check_size
 _DECLARED = {
     "ecsv": re.compile(r"\A# %ECSV"),
     "cds": re.compile(r"^Byte-by-byte Description", re.M | re.I),
-    "ipac": re.compile(r"^\|.*\|[ \t\r]*\n\| *(?:double|float|real|int|long|char|[dric]) *\|", re.M),
+    "ipac": re.compile(r"\A(?:\\.*\n|\r?\n)*\|.*\n\| *(?:double|float|real|int|long|char|[dric]) *\|"),
 }
 
 

@@ -7,20 +7,21 @@ from typing import NamedTuple
 from analyticlc.data.tables.units import UNITS, spelled
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+def _words(*lines: str) -> frozenset[str]:
+    return frozenset(" ".join(lines).split())
 
 
 # A name means the first of these of which it has a word.
 _QUANTITIES = {
     "other": _words(
-        "period per depth tpv impact bis bisector span fwhm contrast bkg bg background sky centr centroid berv "
-        "drift airmass snr rhk halpha cadenceno timecorr recno jitter phase ingress egress start end stop begin "
-        "pos pm pmra pmdec parallax plx chi chisq trend secular comp comparison teff"
+        "period per depth tpv impact phase ingress egress start end stop begin chi chisq recno",
+        "bis bisector span fwhm contrast berv drift secular rhk halpha jitter teff airmass snr",
+        "bkg bg background sky centr centroid cadenceno timecorr trend comp comparison pos",
+        "pm pmra pmdec parallax plx",
     ),
     "flag": _words("quality qual outlier outliers out bad"),
     "instrument": _words(
-        "inst instr ins instrument tel telescope spectrograph set dataset source observatory"
+        "inst instr ins instrument tel telescope spectrograph set dataset source observatory facility"
     ),
     "duration change": _words("tdv"),
     "duration": _words("dur duration durations tdur t14 width"),
@@ -29,14 +30,14 @@ _QUANTITIES = {
     "magnitude": _words("mag magnitude vmag dmag"),
     "north": _words("dec de decl declination north ddec dde"),
     "east": _words("ra east dra ascension alpha"),
-    "offset": _words("oc omc ttv ttvs residual residuals resid deviation"),
+    "offset": _words("oc omc ttv ttvs residual residuals resid deviation variation"),
     "exposure": _words("exp exptime texp exposure timedel integration"),
     "segment": _words("quarter sector campaign segment"),
-    "planet": _words("planet pl koi toi kic epic tic star host hostname system target object"),
     "time": _words(
-        "t time times tt tc t0 tn tmid mid midtime midpoint ttime ttimes tcen center centre date "
-        "bjd hjd jd mjd bmjd btjd tjd bkjd kjd rjd jdb year jyear"
+        "t time times tt tc t0 tn tmid mid midtime midpoint ttime ttimes tcen center centre date",
+        "bjd hjd jd mjd bmjd btjd tjd bkjd kjd rjd jdb year jyear",
     ),
+    "planet": _words("planet pl koi toi kic epic tic star host hostname system target object"),
     "number": _words("n epoch epochs number num no nr index cycle orbit transit tr ntr e"),
     "name": _words("name id"),
 }
@@ -44,15 +45,22 @@ _ERROR = _words(
     "err error errors unc uncert uncertainty uncertainties sig sigma std stdev stddev sd precision"
 )
 _SIDE = _words("upper lower up low lo hi high plus minus max min neg")
-_PREDICTED = _words(
-    "linear lin calc calculated computed predicted pred expected ephemeris ephem model fit tn"
-)
+_PREDICTED = _words("linear lin calc calculated computed predicted pred expected ephemeris ephem model tn")
 _PLAIN = _words(
-    "obs observed measured of the in on radial rel relative norm normalized normalised value total tot tdb utc "
-    "barycentric bary julian timing variation central tra delta offset cos right flag median mean stellar one"
+    "obs observed measured of the in on radial rel relative norm normalized normalised value total tot",
+    "tdb utc barycentric bary julian timing central tra delta offset off cos right flag median mean stellar",
 )
-_FLUX_KINDS = _words("pdcsap pdc sap kspsap det detrended corr corrected raw")
+_FLUX_KINDS = _words("pdcsap pdc sap kspsap det detrend detrended corr corrected raw")
 _ERROR_PREFIXES = ("e", "s", "d", "u")
+_MEASURED = frozenset().union(*(words for quantity, words in _QUANTITIES.items() if quantity != "number"))
+_SPELLINGS = (
+    (r"(?<![a-z])(e?)o ?[-_ ] ?c(?![a-z])|observed ?(?:-|minus) ?calculated", r" \1 oc "),
+    (r"(?<![a-z])t[_ ](0|14|c)(?![a-z\d])", r"t\1"),
+    (r"cos ?[_(]?(?:delta|dec|de|δ)", " "),
+    (r"σ|±|standard deviation|^\W*\+ ?/? ?-", " err "),
+    ("α", " ra "),
+    ("δ", " delta "),
+)
 _VOCABULARY = frozenset().union(*_QUANTITIES.values(), _ERROR, _SIDE, _PREDICTED, _PLAIN, _FLUX_KINDS, UNITS)
 
 
@@ -87,48 +95,41 @@ class Heading(NamedTuple):
 def parse_heading(name: str) -> Heading:
     """The meaning of a column's name."""
     text = spelled(name[:200])
-    if re.match(
-        r"[flnr]_(?!obs|tr|rel|norm)[a-z]", text
-    ):  # CDS: a flag, limit, note or reference on another column
-        return Heading("other")
-    text = re.sub(r"(?<![a-z])(e?)o ?[-_] ?c(?![a-z])|observed ?(?:-|minus) ?calculated", r" \1 oc ", text)
-    text = re.sub(
-        r"(?<![a-z])t[_ ](0|14|c)(?![a-z\d])", r"t\1", text.replace("σ", " sigma ").replace("±", " err ")
-    )
-    text = re.sub(r"cos ?[_(]?(?:dec|de|delta|δ)", " ", text).replace("α", " ra ").replace("δ", " delta ")
+    if re.match(r"[flnr]_(?!obs|tr|rel|norm|err|sig|unc)[a-z]", text):
+        return Heading("other")  # in a CDS table, a flag, limit, note or reference on another column
+    for pattern, plain in _SPELLINGS:
+        text = re.sub(pattern, plain, text)
     outside = re.sub(r"[(\[][^)\]]*[)\]]", " ", text)
-    words = _split(text if not _split(outside) or _split(outside)[-1] in {"e", *_ERROR} else outside)
-    unit = next(
-        (
-            w
-            for w in reversed(words[1:] + _split(text)[1:])
-            if w in UNITS and w not in _QUANTITIES["magnitude"]
-        ),
-        "",
-    )
+    words, every = _split(outside), _split(text)
+    if set(words) <= {"e", *_ERROR}:  # as in "sigma(RV)"
+        words = every
+    unit = next((word for word in reversed(every[1:]) if word in UNITS - {"mag"}), "")
     return _meaning(words, unit, signed=bool(re.search(r"^\s*[-+]|[-+]\s*$", outside)))
 
 
 def _meaning(words: list[str], unit: str, signed: bool) -> Heading:
-    marked = len(words) > 1 and (words[0] in _ERROR_PREFIXES or words[-1] == "e")
+    is_marked = len(words) > 1 and (words[-1] == "e" or words[0] == "e")
+    is_marked |= len(words) > 1 and words[0] in _ERROR_PREFIXES and words[1] in _MEASURED
     sides = _SIDE.intersection(words) - {"min"}
-    is_error = marked or bool(_ERROR.intersection(words)) or bool(sides)
-    if marked:
-        words = words[1:] if words[0] in _ERROR_PREFIXES else words[:-1]
+    is_error = is_marked or bool(_ERROR.intersection(words) or sides)
     is_side = is_error and (signed or bool(sides) or words[-1] in ("1", "2"))
-    rest = frozenset(
-        word for word in words if word not in _ERROR | _SIDE and word != unit and not word.isdigit()
-    )
-    quantity = next((quantity for quantity, known in _QUANTITIES.items() if rest & known), "")
-    if quantity == "time" and "delta" in rest:
-        quantity = "offset"
-    elif quantity == "" and rest == {"delta"}:
-        quantity = "north"
-    elif quantity == "number" and is_error:
-        quantity = "time"
+    if is_marked:
+        words = words[1:] if words[0] in _ERROR_PREFIXES else words[:-1]
+    rest = frozenset(word for word in words if not word.isdigit()) - _ERROR - _SIDE
+    rest -= {unit} - {"year", "jyear"}
+    quantity = _quantity(rest, is_error)
     understood = _QUANTITIES.get(quantity, frozenset()) | _PLAIN | _PREDICTED | {"transit"}
     is_predicted = bool(rest & _PREDICTED) or (quantity != "offset" and bool(rest & _QUANTITIES["offset"]))
     return Heading(quantity, is_error, is_side, is_predicted, unit, rest, len(rest - understood))
+
+
+def _quantity(words: frozenset[str], is_error: bool) -> str:
+    quantity = next((quantity for quantity, known in _QUANTITIES.items() if words & known), "")
+    if quantity == "time" and words & {"delta", "offset"}:
+        return "offset"
+    if words == {"delta"}:
+        return "north"
+    return "time" if quantity == "number" and is_error else quantity
 
 
 def _split(text: str) -> list[str]:
@@ -143,6 +144,8 @@ def _broken(token: str) -> list[str] | None:
     if len(token) > 1 and token[0] in (*_ERROR_PREFIXES, "t", "n") and (pieces := _pieces(token[1:])):
         is_word = token[0] in "tn" and len(token) == 2
         return None if is_word else [token[0], *pieces]
+    if found := re.fullmatch(r"([a-z]{1,2})(?:err|error|unc)|(?:err|sigma)([a-z])", token):
+        return [found[1] or found[2], "err"]
     if len(token) > 2 and token[-1] in "et" and (pieces := _pieces(token[:-1])):
         return [*pieces, token[-1]] if pieces[-1] in _ERROR | {"rv", "tc", "tt", "flux", "delta"} else None
     return None

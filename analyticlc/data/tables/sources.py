@@ -7,6 +7,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -87,7 +88,8 @@ def _table(item: Any, name: str) -> Table:
 
 
 def _limited(file: Any, size: int = 0) -> bytes:
-    parts, total = [], 0
+    parts: list[bytes] = []
+    total = 0
     while max(size, total) <= MAX_BYTES:
         part = file.read(2**22)
         if not part:
@@ -139,6 +141,6 @@ def _decoded(content: bytes) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    if "\0" in text or text.startswith("%PDF"):
+    if len(re.findall("[\0-\x08]", text[:2000])) > 0.02 * len(text[:2000]) + 2 or text.startswith("%PDF"):
         raise ValueError("it is neither text nor FITS; save the table as CSV")
-    return text
+    return text.replace("\0", "")

@@ -13,6 +13,7 @@ from analyticlc.data.tables.cells import DATE, is_gap, is_number
 SPACES = " "
 COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/A)|[%!]|//)+')
 _WORD = re.compile(r'"[^"]*"|\S+')
+_SUMMARY = re.compile(r"\W*(?:totals?|sum|mean|average|median)\b", re.I)
 _ONLY_NUMBERS = re.compile(r"[-+.,;|\s]*\d[-+.,;|\s\deE]*")
 
 
@@ -86,7 +87,7 @@ class DataLines:
     def __call__(self, line: str) -> bool:
         if _ONLY_NUMBERS.fullmatch(line) and self.separator in line:
             return True
-        if COMMENT.match(line):
+        if COMMENT.match(line) or _SUMMARY.match(line):
             return False
         cells = split(line, self.separator)
         expected = [cells[place] for place in self.places if place < len(cells) and not is_gap(cells[place])]

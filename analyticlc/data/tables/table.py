@@ -66,7 +66,7 @@ class Column:
             values = np.array((dates - pandas.Timestamp(0, tz="UTC")).total_seconds() / 86400 + UNIX_EPOCH)
         else:
             values = np.array(numbers([split_error(cell)[0] for cell in self.labels], self.comma))
-        values[np.isinf(values) | np.isin(values, NO_VALUE)] = np.nan
+        values[(np.abs(values) >= 1e30) | np.isin(values, NO_VALUE)] = np.nan
         return values
 
     @cached_property
@@ -94,7 +94,7 @@ class Column:
         """Whether most of the cells that hold anything hold numbers."""
         if self.cells.dtype.kind in "biuf":
             return len(self.known) > 0
-        return 2 * len(self.known) > np.count_nonzero(self.labels != "")
+        return 2 * len(self.known) > int(np.sum(self.labels != ""))
 
     @property
     def is_whole(self) -> bool:

@@ -1,6 +1,5 @@
 """A text table in any layout: titles, a header or none, then rows, perhaps in blocks."""
 
-import csv
 import io
 import re
 
@@ -44,7 +43,7 @@ def from_text(text: str, name: str) -> Table:
     sample = _sample(lines)
     separator = find_separator(sample)
     check_size(len(lines), max((len(split(line, separator)) for line in sample), default=0))
-    if separator == SPACES and ("±" in "".join(sample) or any(" #" in line for line in lines)):
+    if separator == SPACES and any("±" in line or " #" in line or " (" in line for line in lines):
         lines = [line if COMMENT.match(line) else _compact(line) for line in lines]
         sample = _sample(lines)
     data = np.flatnonzero(list(map(DataLines(sample, separator), lines)))
@@ -66,18 +65,30 @@ def _lines(text: str) -> list[str]:
     """The lines that hold anything but separators and rules."""
     check_size(max(text.count("\n"), text.count("\r")), 1)
     lines = tidied(text).split("\n")
+    if '"' in text:
+        _pair_quotes(lines)
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         raise ValueError(f"it has a line longer than the limit of {MAX_LINE_LENGTH:,} characters")
     return [line for line in lines if line.strip(' \t,;|&"#-=:+_') and not line.startswith(("```", "sep="))]
 
 
+def _pair_quotes(lines: list[str]) -> None:
+    """Join the lines of a quoted cell that holds a line break, and take out any stray quotation mark."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for first, second in zip(odd, [*odd[1:], None], strict=False):
+        if lines[first].count('"') % 2 == 0:
+            continue
+        opens = re.search(r'(^|[,;\t]) *"[^"]*$', lines[first])
+        if second and second - first < 10 and opens and re.match(r'[^"]*" *([,;\t]|$)', lines[second]):
+            lines[first : second + 1] = [" ".join(lines[first : second + 1])] + [""] * (second - first)
+        else:
+            lines[first] = lines[first].replace('"', "")
+
+
 def _compact(line: str) -> str:
     """A line without its closing comment, and with each error joined to its value."""
-    return (
-        "±".join(part.strip() for part in line.partition(" #")[0].split("±"))
-        if "±" in line
-        else line.partition(" #")[0]
-    )
+    line = re.sub(r"(?<=\d) (?=\([\d.]+\))", "", line.partition(" #")[0])
+    return "±".join(part.strip() for part in line.split("±")) if "±" in line else line
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -134,45 +145,52 @@ def _sections(lines: list[str], data: np.ndarray, separator: str, notes: list[st
     return Column(np.repeat(np.array(names, dtype=object), np.diff([*titles, len(data)])), -1, "block")
 
 
+def _width(row: str, separator: str) -> int:
+    if '"' in row:
+        return len(split(row, separator))
+    return len(row.split()) if separator == SPACES else row.count(separator) + 1
+
+
 def _evened(rows: list[str], separator: str, notes: list[str]) -> tuple[list[str], str, np.ndarray]:
     """The rows whose cells can be placed in columns, their separator, and which rows they are."""
+    widths = np.array([_width(row, separator) for row in rows])
+    check_size(len(rows), widths.max())
+    if widths.min() == widths.max():
+        return rows, separator, np.ones(len(rows), dtype=bool)
     if separator == SPACES:
-        if len({len(split(row, SPACES) if '"' in row else row.split()) for row in rows}) == 1:
-            return rows, SPACES, np.ones(len(rows), dtype=bool)
         placed = ["\t".join(cells) if cells else "" for cells in even_rows(rows)]
         kept, separator = np.array([row != "" for row in placed]), "\t"
     else:
-        # A stray separator, such as an unquoted decimal comma, would move every later cell along.
-        counts = np.array(
-            [len(split(row, separator)) if '"' in row else row.count(separator) + 1 for row in rows]
-        )
-        usual = int(np.bincount(counts).argmax())
-        placed, kept = rows, counts <= usual
-        if np.all(np.diff(counts) <= 0) and np.sum(counts == counts[0]) > 1:
-            kept[:] = True
-        for row in np.flatnonzero(~kept):
-            kept[row] = not any(map(is_number, split(rows[row], separator)[usual:]))
+        placed, kept = rows, _without_stray_separators(rows, separator, widths)
     if not kept.all():
         example = quoted(rows[int(np.argmin(kept))])
         notes.append(f"Dropped {np.sum(~kept)} rows with too many or too few cells, such as {example}.")
     return [row for row, keep in zip(placed, kept, strict=True) if keep], separator, kept
 
 
+def _without_stray_separators(rows: list[str], separator: str, widths: np.ndarray) -> np.ndarray:
+    """The rows in which no extra separator, such as an unquoted decimal comma, moves numbers along."""
+    if np.all(np.diff(widths) <= 0) and widths[0] == widths[1]:  # series of different lengths, side by side
+        return np.ones(len(rows), dtype=bool)
+    usual = int(np.bincount(widths).argmax())
+    kept = widths <= usual
+    pattern = [is_number(cell) for cell in split(rows[int(np.argmax(widths == usual))], separator)]
+    for row in np.flatnonzero(~kept):
+        numeric = [is_number(cell) for cell in split(rows[row], separator)]
+        kept[row] = sum(numeric) <= sum(pattern)
+    return kept
+
+
 def _columns(rows: list[str], separator: str, written_with: str) -> list[Column]:
     import pandas
 
-    width = max(
-        len(split(row, separator)) if '"' in row or separator == SPACES else row.count(separator) + 1
-        for row in (rows[:1] if separator == SPACES else rows)
-    )
-    check_size(len(rows), width)
+    width = max(_width(row, separator) for row in (rows[:1] if separator == SPACES else rows))
     frame = pandas.read_csv(
         io.BytesIO("\n".join(rows).encode()),
         sep=r"\s+" if separator == SPACES else separator,
         names=range(width),
         index_col=False,
         skipinitialspace=separator != "\t",
-        quoting=csv.QUOTE_NONE if any(row.count('"') % 2 for row in rows) else csv.QUOTE_MINIMAL,
         low_memory=False,
     )
     if len(frame) != len(rows):
