@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from operator import attrgetter
 from typing import Any
@@ -89,6 +89,82 @@ class System:
         if first == second:
             raise ValueError(f"a resonance needs two planets, but both are {first!r}")
         return nearest_resonance(*sorted((self[first], self[second]), key=attrgetter("period")))
+
+    @classmethod
+    def from_osculating(
+        cls,
+        star: Star,
+        planets: Iterable[Mapping[str, Any]],
+        *,
+        epoch: float,
+        coordinates: str,
+        span: tuple[float, float] | None = None,
+        reference_time: float | None = None,
+        time_origin: float = 0.0,
+        name: str = "",
+    ) -> "System":
+        """The system that has given instantaneous elements at `epoch`, as N-body papers publish them.
+
+        The elements are integrated once, which fixes the mean ephemerides. The free elements are those with
+        which the default `Model` has the given eccentricities and planes at `epoch`.
+
+        Args:
+            star: the host.
+            planets: a dictionary for each, or a pandas table, with the fields and units of `Planet` but
+                osculating values. The phase is either `mean_anomaly` (degrees) or `t0`, a time at which
+                the osculating orbit has omega + f = 90. The new planet's `t0` is the transit nearest to
+                `t0_near`, if that is given, or else to `t0` or `epoch`.
+            epoch: when the elements hold, in days.
+            coordinates: "astrocentric"; "jacobi", as in REBOUND; or "wisdom-holman", the Jacobi elements
+                of TTVFast, which differ in the mass that enters Kepler's third law.
+            span: (start, stop) of the integration; by default 750 days either side of `epoch`.
+            reference_time: the new system's; by default `epoch`.
+            time_origin, name: the new system's.
+
+        Raises:
+            NoOrbitError: if the planets are unstable, or the theory cannot reach them, as in a resonance.
+        """
+        from analyticlc.conversions.osculating import from_osculating
+
+        system = from_osculating(star, planets, epoch, coordinates, span, reference_time)
+        return replace(system, time_origin=time_origin, name=name)
+
+    def to_osculating(
+        self, epoch: float, *, coordinates: str, span: tuple[float, float] | None = None
+    ) -> list[dict[str, Any]]:
+        """The inverse of `from_osculating`: the `planets` with which an N-body code follows this system."""
+        from analyticlc.conversions.osculating import to_osculating
+
+        return to_osculating(self, epoch, coordinates, span)
+
+    @classmethod
+    def from_ratios(
+        cls,
+        planets: Iterable[Mapping[str, Any]],
+        *,
+        a_over_r: float,
+        star: Star | None = None,
+        reference_time: float | None = None,
+        time_origin: float = 0.0,
+        name: str = "",
+    ) -> "System":
+        """A system from the dimensionless parameters of Judkovsky, Ofir & Aharonson (2022).
+
+        In the paper's frame x points at the observer, and a transiting planet moves along y.
+
+        Args:
+            planets: a dictionary for each, or a pandas table, with `name`, `mass_ratio` and `radius_ratio`
+                (to the star's), `period` and `t0` (days), and the free elements `e`, `varpi`, `I` and
+                `Omega` in that frame (degrees; each 0 if left out).
+            a_over_r: the innermost planet's semi-major axis in stellar radii.
+            star: by default the Sun. Its radius is replaced by the one that `a_over_r` implies. Its mass
+                scales the radial velocity and astrometry, and changes nothing else.
+            reference_time, time_origin, name: the new system's.
+        """
+        from analyticlc.conversions.ratios import bodies_from_ratios
+
+        bodies = bodies_from_ratios(planets, a_over_r, Star() if star is None else star)
+        return cls(*bodies, reference_time=reference_time, time_origin=time_origin, name=name)
 
     def to_json(self) -> str:
         """The system as JSON text that carries a format version. No digit is lost."""

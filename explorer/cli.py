@@ -8,6 +8,7 @@ import threading
 import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 _LOOPBACK = "127.0.0.1"
 _EVERY_INTERFACE = "0.0.0.0"
@@ -68,7 +69,7 @@ def _serve(address: str, port: int, browser: bool) -> None:
     from panel.io.server import get_server
 
     origins = [f"{name}:{port}" for name in _names(address)]
-    app = build_single_handler_application(str(Path(__file__).parent))  # just as `panel serve` builds it
+    app: Any = build_single_handler_application(str(Path(__file__).parent))  # as `panel serve` builds it
     server = get_server({"explorer": app}, port=port, address=address, websocket_origin=origins)
     server.start()
     url = f"http://{origins[0]}/explorer"

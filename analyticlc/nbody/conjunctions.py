@@ -36,7 +36,7 @@ def conjunctions(trajectory: Trajectory, guesses: dict[str, Transits]) -> list[T
 
 
 def _nearest(trajectory: Trajectory, owner: Integers, times: Floats) -> tuple[Floats, Floats]:
-    """The mid-transit times and states of the orbits that osculate at the times, each of the planet `owner`."""
+    """Mid-transit times and states on the orbits that osculate at the times. `owner` says whose each is."""
     every, states, steps = trajectory.states(times), np.empty((6, len(times))), np.empty(len(times))
     for index, mu in enumerate(mu_of(trajectory.system)):
         own = np.ascontiguousarray(every[index][:, owner == index])

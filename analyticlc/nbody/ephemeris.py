@@ -1,13 +1,12 @@
 """Giving an integration and a model the same mean ephemeris.
 
-An error of one part in 1e7 in a semi-major axis moves the last transit by seconds, and no series is that good.
-So, as in the paper, each planet's osculating period and phase are adjusted until neither side runs ahead.
-Masses, eccentricities and orbital planes are never adjusted.
+An error of one part in 1e7 in a semi-major axis moves the last transit by seconds. So each planet's
+osculating period and phase are adjusted until neither side runs ahead. Masses, eccentricities and orbital
+planes are never adjusted.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,17 +22,9 @@ _MAX_PASSES = 10
 _LEAST_DAYS = 2e-8  # a lag that is always small enough
 
 
-class Pairing(NamedTuple):
-    """A model, an integration, and for each planet the times at which they are compared."""
-
-    model: Model
-    trajectory: Trajectory
-    probes: list[Floats]
-
-
-def probe_times(transits: dict[str, Transits], start: float, stop: float) -> list[Floats]:
+def probe_times(transits: Iterable[Transits], start: float, stop: float) -> list[Floats]:
     """Each planet's transit times in a window, or evenly spaced times if it has too few to fix a line."""
-    inside = [each.time[(each.time >= start) & (each.time <= stop)] for each in transits.values()]
+    inside = [each.time[(each.time >= start) & (each.time <= stop)] for each in transits]
     return [times if len(times) >= 3 else np.linspace(start, stop, 16) for times in inside]
 
 
@@ -50,23 +41,23 @@ def delayed(system: System, states: Floats, delays: Floats) -> Floats:
     return to_states(replace(orbits, period=orbits.period * (1 + delays[1]), mean_anomaly=anomaly), mu)
 
 
-def match(pair: Callable[[Floats], Pairing], planets: int, slack: float) -> tuple[Pairing, bool]:
-    """The pairing that shares an ephemeris and True, or else the nearest one and False.
+def match(model: Model, first: Trajectory, probes: list[Floats], slack: float) -> tuple[Trajectory, bool]:
+    """The integration that has the model's ephemeris and True, or else the nearest one and False.
 
-    `pair(delays)` builds one in which the integration is `delayed` against the model. The line through each
-    planet's lags may be `slack` times their scatter. Broyden's method learns how the planets' lags are coupled.
+    The line through each planet's lags at its `probes` may be `slack` times their scatter. Broyden's method
+    starts from the integration `first`, and learns how the planets' lags are coupled.
     """
+    planets, best, trajectory = len(probes), first, first
     delays, jacobian = np.zeros(2 * planets), np.eye(2 * planets)
-    best = pairing = pair(delays.reshape(2, -1))
-    unit = np.array([[1.0], [max(np.ptp(times) for times in pairing.probes)]])  # makes both rows days
+    unit = np.array([[1.0], [max(np.ptp(times) for times in probes)]])  # makes both rows days
     least, step, before = np.inf, None, delays
     for passes_left in range(_MAX_PASSES, -1, -1):
-        lines, scatter = _lag_lines(pairing)
+        lines, scatter = lag_lines(model, trajectory, probes)
         miss = (lines * unit).ravel()
         if np.all(np.abs(lines * unit) <= np.maximum(slack * scatter, _LEAST_DAYS)):
-            return pairing, True
+            return trajectory, True
         if np.linalg.norm(miss) < least:
-            best, least = pairing, float(np.linalg.norm(miss))
+            best, least = trajectory, float(np.linalg.norm(miss))
         if step is not None:
             jacobian += np.outer(miss - before - jacobian @ step, step) / (step @ step)
         step, before = -np.linalg.lstsq(jacobian, miss)[0], miss
@@ -74,18 +65,18 @@ def match(pair: Callable[[Floats], Pairing], planets: int, slack: float) -> tupl
         if not passes_left or np.abs(delays[planets:]).max() > 0.05 * unit[1, 0]:
             break
         try:
-            pairing = pair(delays.reshape(2, -1) / unit)
+            states = delayed(model.system, first.initial, delays.reshape(2, -1) / unit)
+            trajectory = Trajectory(model.system, first.epoch, states, first.waypoints)
         except NoOrbitError:
             break
     return best, False
 
 
-def _lag_lines(pairing: Pairing) -> tuple[Floats, Floats]:
+def lag_lines(model: Model, trajectory: Trajectory, probes: list[Floats]) -> tuple[Floats, Floats]:
     """How far each integrated planet is behind the model's, in days.
 
     Returns the least-squares lines, as (value at the epoch, slope) by planet, and the scatter about them.
     """
-    model, trajectory, probes = pairing
     every, ends = np.concatenate(probes), np.cumsum([len(times) for times in probes])
     (positions, velocities), exact = model.state(every), trajectory.states(every)
     lines, scatter = np.empty((2, len(probes))), np.empty(len(probes))

@@ -32,7 +32,7 @@ def check_length(system: System, days: float) -> None:
 
 
 def new_simulation(system: System, states: Floats, time: float) -> "rebound.Simulation":
-    """A barycentric simulation in au, days and solar masses, from astrocentric states of shape (planets, 6)."""
+    """A barycentric simulation in au, days and solar masses, from astrocentric states: (planets, 6)."""
     import rebound
 
     simulation, star = rebound.Simulation(), system.star
@@ -47,14 +47,14 @@ def new_simulation(system: System, states: Floats, time: float) -> "rebound.Simu
 
 
 class Trajectory:
-    """A system's true motion from states at an epoch. It remembers `waypoints`, and resumes from the nearest."""
+    """A system's true motion from states at an epoch. It keeps those at `waypoints`, to resume from."""
 
     def __init__(self, system: System, epoch: float, states: Floats, waypoints: Floats) -> None:
         self.system, self.epoch, self.initial = system, epoch, states
         self._closest, self._farthest = _stable_distances(system)
         self._known = np.array([epoch]), states[None]
-        times = np.union1d(waypoints, [epoch])
-        self._known = times, self._at_sorted(times)
+        self.waypoints = np.union1d(waypoints, [epoch])
+        self._known = self.waypoints, self._at_sorted(self.waypoints)
 
     def states(self, times: Floats) -> Floats:
         """Astrocentric positions and velocities, shape (planets, 6, times)."""
@@ -64,7 +64,7 @@ class Trajectory:
         return np.ascontiguousarray(self._at_sorted(ordered)[places].transpose(1, 2, 0))
 
     def _at_sorted(self, times: Floats) -> Floats:
-        """Shape (times, planets, 6). Each time is reached from the waypoint before it, or back from the first."""
+        """Shape (times, planets, 6). Runs start at the waypoint before them, or go back from the first."""
         known_times, known_states = self._known
         if len(times):
             check_length(self.system, max(known_times[0] - times[0], times[-1] - known_times[-1]))

@@ -12,7 +12,7 @@ from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
 from analyticlc.nbody.conjunctions import conjunctions
 from analyticlc.nbody.difference import Difference, difference
-from analyticlc.nbody.ephemeris import Pairing, delayed, match, model_states, probe_times
+from analyticlc.nbody.ephemeris import match, model_states, probe_times
 from analyticlc.nbody.trajectory import Trajectory, check_length, new_simulation, unstable
 from analyticlc.observables import reflex
 from analyticlc.observables.light_curve import light_curve
@@ -50,16 +50,10 @@ class NBody:
         # Room for the transits that reach into the window, or that cross its edge in the integration.
         self._margin = min(system.planets[-1].period / 2, 5 * system.planets[0].period + (stop - start) / 20)
         guesses = guide.transits(start - self._margin, stop + self._margin)
-        probes, states = probe_times(guesses, start, stop), _best_states(self._model, start)
+        probes = probe_times(guesses.values(), start, stop)
         waypoints = np.concatenate([*probes, *(each.time for each in guesses.values())])
-
-        def pair(delays: Floats) -> Pairing:
-            return Pairing(
-                guide, Trajectory(system, start, delayed(system, states, delays), waypoints), probes
-            )
-
-        pairing, self._matched = match(pair, len(system.planets), _SLACK)
-        self._trajectory = pairing.trajectory
+        first = Trajectory(system, start, _best_states(self._model, start), waypoints)
+        self._trajectory, self._matched = match(guide, first, probes, _SLACK)
         self._conjunctions = self._find(start, stop)
 
     def __repr__(self) -> str:
@@ -128,7 +122,7 @@ class NBody:
 
 
 def _guide(model: Model, start: float, stop: float) -> Model:
-    """The model whose ephemeris is shared: this one, or one with no forced terms if its TTVs have run wild."""
+    """The model whose ephemeris is shared: this one, or its secular part if its TTVs have run wild."""
     transits = model.transits(start, stop)
     for planet in model.system.planets:
         own = transits[planet.name]
@@ -138,7 +132,7 @@ def _guide(model: Model, start: float, stop: float) -> Model:
 
 
 def _best_states(model: Model, time: float) -> Floats:
-    """The states of the fullest theory that has bound orbits, so that every rung is held against one truth."""
+    """The states of the fullest theory that has bound orbits, so that every coupling meets one truth."""
     try:
         states = model_states(Model(model.system, max(model.order, 4), "full", warn=False), time)
     except NoOrbitError:

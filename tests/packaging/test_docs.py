@@ -1,0 +1,42 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    """A page's code blocks, compiled so that a traceback gives the line in the page."""
+    text = page.read_text(encoding="utf-8")
+    return [
+        compile("\n" * text.count("\n", 0, block.start(1)) + block[1], str(page), "exec")
+        for block in re.finditer(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    ]
+
+
+@pytest.mark.filterwarnings("error::analyticlc.ValidityWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "py(?:thon)?")], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    """Blocks marked `python` run in order in an empty folder. Those marked `py` need a user's own files."""
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "example"}
+    for block in blocks(page, "python"):
+        exec(block, namespace)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
