@@ -12,6 +12,7 @@ from analyticlc.data.observations import Astrometry, LightCurve, RadialVelocitie
 from analyticlc.data.presets import PresetNotes, preset, preset_notes, presets
 from analyticlc.data.radial_velocities import read_radial_velocities
 from analyticlc.data.transit_times import read_transit_times
+from analyticlc.decomposition import TTVTerm, TTVTerms
 from analyticlc.errors import NoOrbitError, ValidityWarning
 from analyticlc.fitting.comparison import Comparison, compare
 from analyticlc.fitting.fit import fit
@@ -31,6 +32,7 @@ from analyticlc.observables.orbit import Elements, Orbit
 from analyticlc.observables.transits import Transits
 from analyticlc.resonance import Resonance, detection_window
 from analyticlc.system import System
+from analyticlc.validity import Validity
 
 __all__ = [
     "Astrometry",
@@ -53,7 +55,10 @@ __all__ = [
     "System",
     "TransitSeries",
     "TransitTimes",
+    "TTVTerm",
+    "TTVTerms",
     "Transits",
+    "Validity",
     "ValidityWarning",
     "catalog_hosts",
     "compare",

@@ -71,6 +71,14 @@ def inline(function: Function) -> Function:
 
 
 @inline
+def aligned(rows: int, columns: int) -> Floats:
+    """An empty table that starts on a cache line, so that no vector in it straddles two."""
+    flat = np.empty(rows * columns + 8)
+    skip = -np.int64(flat.ctypes.data >> 3) & 7
+    return flat[skip : skip + rows * columns].reshape(rows, columns)
+
+
+@inline
 def cis(angle: float) -> complex:
     """exp(i angle), with no branch or library call, so that loops over it vectorise.
 

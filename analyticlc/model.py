@@ -1,28 +1,31 @@
 """The model that a user holds."""
 
-import math
-from collections.abc import Mapping, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analyticlc.checks import refuse
 from analyticlc.compiled import Floats, Integers
-from analyticlc.dynamics.motion import COUPLINGS, Motion
+from analyticlc.decomposition import TTVTerms, decompose
+from analyticlc.dynamics.motion import COUPLINGS, Motion, OrbitLost
 from analyticlc.dynamics.series import MAX_ORDER
-from analyticlc.errors import NoOrbitError
+from analyticlc.errors import NoOrbitError, ValidityWarning
 from analyticlc.observables import reflex
-from analyticlc.observables.conjunctions import OrbitLost, find_conjunctions
-from analyticlc.observables.flux import numbers_near
 from analyticlc.observables.light_curve import light_curve
-from analyticlc.observables.orbit import Elements, orbit_of
+from analyticlc.observables.orbit import Elements, elements_at
+from analyticlc.observables.schedule import limit_transits, numbered_transits, transits_between, transits_near
 from analyticlc.observables.transits import Transits
+from analyticlc.reasons import invalid_reasons, no_orbit_reason
 from analyticlc.system import System
 from analyticlc.times import as_floats, as_times, as_window, check_range
+from analyticlc.validity import Validity, assess
 
-MAX_TRANSITS = 2_000_000  # of one planet in one call
+Result = TypeVar("Result")
 
 
 class Model:
@@ -75,24 +78,19 @@ class Model:
 
     def transits(self, start: float, stop: float) -> dict[str, Transits]:
         """Every conjunction with its mid-time from `start` to `stop`, by planet name."""
-        start, stop = as_window(start, stop)
-        numbers = []
-        for planet in self._system.planets:
-            first = math.ceil((start - planet.t0) / planet.period - 0.5)
-            last = math.floor((stop - planet.t0) / planet.period + 0.5)
-            _limit_transits(planet.name, last - first)
-            numbers.append(np.arange(first, last + 1))
-        return self._transits(numbers, (start, stop))
+        return self._run(transits_between, *as_window(start, stop))
 
     def transit_times(self, numbers: Mapping[str, ArrayLike]) -> dict[str, Transits]:
         """Only the conjunctions with the given numbers, in the order given, for the planets that are named."""
         wanted = {name: _as_numbers(self._system, name, values) for name, values in numbers.items()}
-        found = self._transits([wanted.get(p.name, np.zeros(0, np.int64)) for p in self._system.planets])
+        found = self._run(
+            numbered_transits, [wanted.get(p.name, np.zeros(0, np.int64)) for p in self._system.planets]
+        )
         return {name: found[name] for name in wanted}
 
     def flux(self, times: ArrayLike, exposure: ArrayLike = 0.0) -> Floats:
         """Relative flux, averaged over exposures that are centred on `times`: one length in days, or one for each."""
-        return light_curve(times, exposure, self._transits_near)
+        return light_curve(times, exposure, lambda near, longest: self._run(transits_near, near, longest))
 
     def radial_velocity(self, times: ArrayLike) -> Floats:
         """The star's radial velocity in m/s, positive receding."""
@@ -114,88 +112,46 @@ class Model:
     def elements(self, times: ArrayLike) -> dict[str, Elements]:
         """Each planet's free and osculating elements, by name."""
         flat, shape = as_times(times)
-        osculating, motion = self._states(flat), self._theory()
-        free = motion.free_states(flat - self._system.reference_time)
-        found = {}
-        for index, planet in enumerate(self._system.planets):
-            with np.errstate(invalid="ignore"):
-                orbits = [orbit_of(s[index], motion.orbits["mu"][index], shape) for s in (free, osculating)]
-            if not all(np.isfinite(orbit.mean_anomaly).all() for orbit in orbits):
-                raise self._no_orbit(index)
-            found[planet.name] = Elements(*orbits)
-        return found
+        return self._run(elements_at, flat - self._system.reference_time, shape)
 
-    def _theory(self) -> Motion:
-        if self._motion is None:
-            self._motion = Motion(self._system, self._order, self._coupling)
-        return self._motion
+    def validity(self, start: float, stop: float) -> Validity:
+        """How far the model can be trusted from `start` to `stop`, and why. It neither warns nor fails."""
+        return assess(self._system, self._order, self._coupling, *as_window(start, stop))
 
-    def _no_orbit(self, index: int) -> NoOrbitError:
-        return NoOrbitError(f"{self._system.planets[index].name} has no orbit")
+    def ttv_terms(self, name: str, start: float, stop: float) -> TTVTerms:
+        """Why a planet's TTV looks as it does from `start` to `stop`: its terms, largest first."""
+        return self._run(decompose, self._system.planets.index(self._system[name]), *as_window(start, stop))
 
     def _states(self, times: Floats) -> Floats:
-        states = self._theory().states(times - self._system.reference_time)
-        if not np.isfinite(states).all():
-            raise self._no_orbit(int(np.argmin(np.isfinite(states[:, :3]).all(axis=(1, 2)))))
-        return states
+        return self._run(Motion.states, times - self._system.reference_time)
 
-    def _transits(
-        self, numbers: Sequence[Integers], window: tuple[float, float] | None = None
-    ) -> dict[str, Transits]:
-        """The conjunctions with given numbers. With a window, the numbers are in order and those outside it go."""
-        star, planets, origin = self._system.star, self._system.planets, self._system.reference_time
-        guesses = [(p.t0 - origin) + p.period * n for p, n in zip(planets, numbers, strict=True)]
-        if window:
-            first, last = (
-                window[0] - origin - planets[-1].period / 2,
-                window[1] - origin + planets[-1].period / 2,
-            )
-        else:
-            every = np.concatenate(guesses)
-            first, last = (float(every.min()), float(every.max())) if len(every) else (0.0, 0.0)
+    def _run(self, task: Callable[..., Result], *arguments: Any) -> Result:
+        """Do something with the motion; explain a lost orbit, and warn of an invalid model."""
         try:
-            found = find_conjunctions(self._theory(), guesses, first, last)
+            if self._motion is None:
+                self._motion = Motion(self._system, self._order, self._coupling, watch=self._warn)
+            result = task(self._motion, *arguments)
         except OrbitLost as lost:
-            raise self._no_orbit(*lost.args) from None
-        transits = {}
-        for planet, number, (time, states) in zip(planets, numbers, found, strict=True):
-            time += origin
-            keep = _within(time, *window) if window else slice(None)
-            transits[planet.name] = Transits(star, planet, number[keep], time[keep], states[:, keep])
-        return transits
-
-    def _transits_near(self, times: Floats, exposure: float) -> list[Transits]:
-        numbers = []
-        for planet in self._system.planets:
-            near = numbers_near(
-                times, planet.t0, planet.period, 0.75 * planet.period + exposure / 2, MAX_TRANSITS + 1
-            )
-            _limit_transits(planet.name, len(near))
-            numbers.append(near)
-        return list(self._transits(numbers).values())
+            raise NoOrbitError(no_orbit_reason(self._system, lost)) from None
+        if self._motion.watch and self._motion.severity >= 1:
+            self._motion.watch = False
+            _warn_of(invalid_reasons(self._motion))
+        return result
 
 
-def _within(times: Floats, start: float, stop: float) -> slice:
-    """The run of ordered times that is in a window. One that rounding puts just outside still counts."""
-    slack = 1e-10 + 1e-15 * max(abs(start), abs(stop))
-    first, last = 0, len(times)
-    while first < last and times[first] < start - slack:
-        first += 1
-    while first < last and times[last - 1] > stop + slack:
-        last -= 1
-    return slice(first, last)
-
-
-def _limit_transits(name: str, count: int) -> None:
-    if count > MAX_TRANSITS:
-        raise ValueError(
-            f"planet {name!r}: that takes more than {MAX_TRANSITS:,} transits, the limit for one call"
-        )
+def _warn_of(reasons: Sequence[str]) -> None:
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("analyticlc."):
+        frame, level = frame.f_back, level + 1
+    advice = "Model(..., warn=False) turns this warning off."
+    warnings.warn(
+        f"The model is invalid here. {' '.join(reasons)} {advice}", ValidityWarning, stacklevel=level
+    )
 
 
 def _as_numbers(system: System, name: str, values: ArrayLike) -> Integers:
     planet, (flat, _) = system[name], as_floats("transit numbers", values)
-    _limit_transits(name, len(flat))
+    limit_transits(name, len(flat))
     if len(flat):
         check_range("transits", *(planet.t0 + planet.period * end for end in (flat.min(), flat.max())))
     numbers = flat.astype(np.int64)

@@ -9,6 +9,7 @@ from analyticlc.compiled import (
     Floats,
     Integers,
     Records,
+    aligned,
     cis,
     inline,
     integral_of_wave,
@@ -91,13 +92,16 @@ def add_variations(
 ) -> None:
     """Add one planet's terms to its elements, shape (6, times)."""
     labels, amplitudes = terms
-    first_rows, width = _power_rows(labels, planet, len(orbits)), min(BLOCK, len(times))
-    cosines, sines = np.empty((first_rows[-1], width)), np.empty((first_rows[-1], width))
-    wave, sums = np.empty((2, width)), np.empty((span.degrees, 6, width))
+    first_rows, width = _power_rows(labels, planet, len(orbits)), min(BLOCK, (len(times) + 7) & -8)
+    cosines, sines = aligned(first_rows[-1], width), aligned(first_rows[-1], width)
+    wave, sums, padded = aligned(np.int64(2), width), aligned(6 * span.degrees, width), np.empty(width)
     negligible = (NEGLIGIBLE_DAYS * orbits[planet].n) ** 2
-    for start in range(0, len(times), BLOCK):
-        block = times[start : start + BLOCK]
-        count = len(block)
+    for start in range(0, len(times) if len(labels) else 0, BLOCK):
+        wanted = min(BLOCK, len(times) - start)
+        count = (wanted + 7) & -8  # whole vectors
+        block = padded[:count]
+        for t in range(count):
+            block[t] = times[start + min(t, wanted - 1)]
         _powers(orbits, first_rows, block, cosines, sines)
         sums.fill(0.0)
         for index in range(len(labels)):
@@ -113,14 +117,16 @@ def add_variations(
                     amplitude = amplitudes[index, degree, element]
                     if not norm(amplitude) <= least:
                         for t in range(count):
-                            sums[degree, element, t] += (
+                            sums[6 * degree + element, t] += (
                                 amplitude.real * wave[0, t] - amplitude.imag * wave[1, t]
                             )
         basis = polynomials(span, block)
         for degree in range(span.degrees):
             for element in range(6):
-                for t in range(count):
-                    elements[element, np.uint64(start + t)] += sums[degree, element, t] * basis[degree, t]
+                for t in range(wanted):
+                    elements[element, np.uint64(start + t)] += (
+                        sums[6 * degree + element, t] * basis[degree, t]
+                    )
 
 
 @kernel

@@ -6,19 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Integers, Records, kernel
+from analyticlc.compiled import Complexes, Floats, Integers, Records
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS
 from analyticlc.dynamics.chebyshev import Span, node_times, to_series
+from analyticlc.dynamics.coefficients import coefficient_rows
 from analyticlc.dynamics.elements import add_variations, mean_elements
-from analyticlc.dynamics.forced import first_order_terms
+from analyticlc.dynamics.forced import first_order_rates
+from analyticlc.dynamics.hazards import LARGEST_SWING, largest_swing, pair_hazards
 from analyticlc.dynamics.kepler import kepler_states
 from analyticlc.dynamics.orbits import FRAME, ORBIT, mean_orbits, to_sky
-from analyticlc.dynamics.pairs import couple_pairs
+from analyticlc.dynamics.pairs import make_pairs
 from analyticlc.dynamics.products import plan_products
+from analyticlc.dynamics.resonant import DRIVE_GAIN, resonant_corrections
 from analyticlc.dynamics.second_order import add_secular_products, second_order_rates
 from analyticlc.dynamics.secular import free_elements, secular_equations, secular_modes
 from analyticlc.dynamics.series import series
-from analyticlc.dynamics.terms import Terms, add_planar_terms
+from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms, integrate
 from analyticlc.dynamics.three_planet import paper_rates
 from analyticlc.errors import NoOrbitError
 from analyticlc.system import System
@@ -26,7 +29,15 @@ from analyticlc.system import System
 COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
 CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
 _LONGEST_PHASE = 1.0  # radians of secular motion in half a span
+_NO_GAINS = np.zeros(0)
 _DEGREE = math.pi / 180
+
+
+class OrbitLost(Exception):
+    """The theory gives no ellipse for the planet with some index, or with None for any of them."""
+
+    def __init__(self, orbits: Records, planet: int | None) -> None:
+        self.orbits, self.planet = orbits, planet
 
 
 class Expansion(NamedTuple):
@@ -37,13 +48,17 @@ class Expansion(NamedTuple):
     terms: Terms
 
 
-@kernel
 def planet_states(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
     """One planet's position and Keplerian velocity, shape (6, times), in the invariable frame."""
-    elements = mean_elements(expansion.free, expansion.span, orbits, planet, times)
-    if len(expansion.terms.labels):
-        add_variations(expansion.terms, expansion.span, orbits, planet, times, elements)
-    return kepler_states(elements, orbits[planet].axis, orbits[planet].mu)
+    return kepler_states(planet_elements(expansion, orbits, planet, times), orbits, planet)
+
+
+def planet_elements(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
+    """One planet's elements, shape (6, times)."""
+    span, free, terms = expansion
+    elements = mean_elements(free, span, orbits, planet, times)
+    add_variations(terms, span, orbits, planet, times, elements)
+    return elements
 
 
 def _degrees(phase: float) -> int:
@@ -56,9 +71,12 @@ def _degrees(phase: float) -> int:
 
 
 class Motion:
-    """The theory for one system. Times here count from the system's reference time."""
+    """The theory for one system. Times here count from the system's reference time.
 
-    def __init__(self, system: System, order: int, coupling: str) -> None:
+    With `watch`, `severity` holds the worst of `hazards.py` met so far, and `swing` the term that swung furthest.
+    """
+
+    def __init__(self, system: System, order: int, coupling: str, watch: bool = False) -> None:
         self.system, self.coupling, self.series = system, coupling, series(order)
         self.forced = coupling not in ("none", "secular")
         star, planets, second = system.star, system.planets, coupling == "full"
@@ -81,14 +99,22 @@ class Motion:
         self.orbits, self.frame = orbits, frame = np.zeros(len(planets), ORBIT), np.zeros(1, FRAME)
         bulge = 0.0 if coupling == "none" else star.j2 * (star.radius * SOLAR_RADIUS) ** 2
         mean_orbits(table, star.mass, bulge, self.forced, orbits, frame)
+        self.watch, self.severity, self.swing = watch, 0.0, (0.0, None)
+        if watch:
+            self.severity = pair_hazards(orbits, np.empty((len(planets), len(planets), 5)))
         coupled = orbits[:1] if coupling == "none" else orbits
-        self.pairs, self.rows = pairs, rows = couple_pairs(self.series, coupled, self.forced, second)
+        self.pairs = pairs = make_pairs(coupled, order, self.forced)
+        self.rows = rows = coefficient_rows(self.series, orbits, pairs, second)
         matrix, vectors = secular_equations(self.series, orbits, frame, pairs, rows)
-        self.plan = None
+        self.plan, self.gains = None, _NO_GAINS
         if second and len(pairs):
-            self.plan = plan_products(self.series, orbits, pairs, rows)
+            corrections = resonant_corrections(self.series, orbits, pairs, rows, matrix)
+            self.plan = plan_products(self.series, orbits, pairs, rows, corrections)
+            self.gains = corrections[DRIVE_GAIN]
             add_secular_products(self.series, orbits, pairs, rows, self.plan, matrix, vectors)
         self.modes = secular_modes(matrix, vectors, orbits, frame)
+        if self.modes.fastest == math.inf:
+            raise OrbitLost(orbits, None)
 
     def expand(self, first: float, last: float) -> Expansion:
         """The expansion that holds from one time to another."""
@@ -97,18 +123,37 @@ class Motion:
             half = max(half, 0.01 / max(fastest, 1e-5))  # long enough to show how the amplitudes drift
         span = Span((first + last) / 2, half, _degrees(fastest * half), self.plan is not None)
         free = free_elements(self.modes, node_times(span))
-        labels = rates = None
+        labels, rates = self._extra_rates(free)
+        # Each harmonic gives a term for both planets. At most 4 of an order linger, which triples them.
+        capacity = (self.series.order + 1) * (2 * self.rows.shape[1] + 16 * len(self.pairs)) + 3 * len(labels)
+        terms, count = empty_terms(capacity, span), 0
+        if self.forced:
+            count = first_order_rates(
+                self.series, self.orbits, self.pairs, self.rows, self.gains, free, terms
+            )
+            if len(labels):
+                count = add_planar_rates(terms, count, labels, to_series(rates))
+            count = integrate(terms, count, self.orbits, span)
+        terms = Terms(terms.labels[:count], terms.amplitudes[:count])
+        if self.watch:
+            swing, index = largest_swing(terms, max(-first, last))
+            if swing > self.swing[0]:
+                self.swing, self.severity = (
+                    (swing, terms.labels[index]),
+                    max(self.severity, swing / LARGEST_SWING),
+                )
+        return Expansion(span, to_series(free), terms)
+
+    def _extra_rates(self, free: Complexes) -> tuple[Records, Complexes]:
+        """The terms beyond first order in the masses, and their rates at the nodes."""
         if self.plan is not None:
-            labels = self.plan.targets
-            rates = second_order_rates(self.series, self.orbits, self.pairs, self.rows, self.plan, free)
-        elif self.coupling == "paper":
+            return self.plan.targets, second_order_rates(
+                self.series, self.orbits, self.pairs, self.rows, self.plan, free
+            )
+        if self.coupling == "paper":
             labels, steady = paper_rates(self.system.planets, self.orbits)
-            rates = np.tile(steady, (span.degrees, 1))
-        pairs, spare = self.pairs if self.forced else self.pairs[:0], 0 if labels is None else 3 * len(labels)
-        terms, count = first_order_terms(self.series, self.orbits, pairs, self.rows, free, span, spare)
-        if rates is not None:
-            count = add_planar_terms(terms, count, labels, rates, self.orbits, span)
-        return Expansion(span, to_series(free), Terms(terms.labels[:count], terms.amplitudes[:count]))
+            return labels, np.tile(steady, (len(free), 1))
+        return (), free
 
     def pieces(
         self, groups: Sequence[Floats], first: float, last: float
@@ -129,13 +174,15 @@ class Motion:
             yield self.expand(float(times[piece[0]]), float(times[piece[-1]])), parts
 
     def states(self, times: Floats) -> Floats:
-        """Astrocentric positions and velocities on the sky's axes, shape (planets, 6, times); NaN for no orbit."""
+        """Astrocentric positions and velocities on the sky's axes, shape (planets, 6, times)."""
         states = np.empty((len(self.orbits), 6, len(times)))
         if len(times) == 0:
             return states
         for expansion, (part,) in self.pieces([times], float(times.min()), float(times.max())):
             for planet, own in enumerate(states):
                 own[:, part] = planet_states(expansion, self.orbits, planet, times[part])
+        if not np.isfinite(states).all():
+            raise OrbitLost(self.orbits, int(np.argmin(np.isfinite(states).all(axis=(1, 2)))))
         if self.forced:  # canonical momenta are barycentric, so each planet also sees the star's recoil
             recoil = self.orbits["beta"][:, None, None] * states[:, 3:]
             states[:, 3:] += recoil.sum(axis=0) - recoil
@@ -154,7 +201,7 @@ class Motion:
                 orbit["longitude"] + orbit["n"] * times,
             )
             elements = np.array([np.zeros(len(times)), longitude, x.real, x.imag, y.real, y.imag])
-            states[planet] = kepler_states(elements, orbit["axis"], orbit["mu"])
+            states[planet] = kepler_states(elements, self.orbits, planet)
             to_sky(states[planet], self.frame, times)
         return states
 

@@ -1,24 +1,27 @@
-"""The series' coefficients for each pair of planets, at that pair's ratio of semi-major axes."""
+"""The pairs of planets, and which of each pair's harmonics are worth keeping."""
 
 import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, kernel
-from analyticlc.dynamics.laplace import laplace_table
+from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, kernel, norm
 from analyticlc.dynamics.orbits import LEAST_MASS, axis_ratio, strength
-from analyticlc.dynamics.series import MAX_J, Series
+from analyticlc.dynamics.series import MAX_J, MAX_ORDER
 
 PAIR = np.dtype(
     [
         ("planets", "i8", 2),  # inner, outer
         ("strength", "f8", 2),  # on each of them
         ("alpha", "f8"),
-        ("reach", "i8"),  # j runs from -reach to reach
+        ("size", "f8"),  # of the eccentricities, allowing for secular exchange with the other planets
+        ("reach", "i8"),  # |j| is at most this
         ("centre", "i8"),  # the column of the rows that holds j = 0
+        # The monomials of a harmonic's order K and of each degree count for begin[K, degree] <= j < end[K, degree].
+        ("begin", "i2", (MAX_ORDER + 1, MAX_ORDER + 1)),
+        ("end", "i2", (MAX_ORDER + 1, MAX_ORDER + 1)),
     ]
 )
-SMALLEST_HARMONIC = 3e-4  # terms fall as alpha^|j|, and are kept down to this
+SMALLEST_VARIATION = 4e-3  # in units of the perturber's mass over the star's
 
 
 @inline
@@ -39,75 +42,54 @@ def monomial_values(lineage: Integers, free: Complexes, pair: Records, values: C
     values[0] = 1
     for i in range(1, len(lineage)):
         variable = lineage[i, 1]
-        factor = free[pair.planets[variable >> 1 & 1] + (variable >> 2) * (len(free) >> 1)]
-        values[i] = values[lineage[i, 0]] * (factor.conjugate() if variable & 1 else factor)
+        factor = free[np.uint64(pair.planets[variable >> 1 & 1] + (variable >> 2) * (len(free) >> 1))]
+        values[i] = values[np.uint64(lineage[i, 0])] * (factor.conjugate() if variable & 1 else factor)
 
 
 @inline
-def _write_rows(monomial: Records, sums: Floats, rows: Floats, start: np.uint64) -> None:
-    """A monomial's rows, from its coefficient c and from D c and D^2 c.
+def _estimates(pair: Records, order: int, size: float, n: float) -> Floats:
+    """About how large the monomials of each degree are, and their gradients: [which, degree, |j|].
 
-    At fixed canonical x and y, Lambda d/d Lambda is 2 D + p for the inner planet and -2 D + q for the outer.
+    A harmonic falls as alpha^|j|, and each power of eccentricity brings a factor of |j| + 1/(1 - alpha).
     """
-    p, q, row = -monomial.inner_degree / 2, -2 - monomial.outer_degree / 2, monomial.row
-    for j in range(sums.shape[1]):
-        column = start + np.uint64(j)
-        rows[row, column] = sums[0, j]
-        rows[row + 1, column] = 2 * sums[1, j] + p * sums[0, j]
-        rows[row + 2, column] = q * sums[0, j] - 2 * sums[1, j]
+    estimates, power = np.zeros((2, order + 1, pair.reach + 1)), n
+    for j in range(pair.reach + 1):
+        steepness = 2 * (j + 1 / (1 - pair.alpha))
+        term, power = power / math.sqrt(1 + j * (1 - pair.alpha)), power * pair.alpha
+        estimates[0, 0, j] = term
+        for degree in range(1, order + 1):
+            estimates[1, degree, j] = term * steepness
+            estimates[0, degree, j] = term = term * steepness * size / degree
+    return estimates
 
 
 @inline
-def _write_second_rows(monomial: Records, sums: Floats, rows: Floats, start: np.uint64) -> None:
-    p, q, row = -monomial.inner_degree / 2, -2 - monomial.outer_degree / 2, monomial.row
-    for j in range(sums.shape[1]):
-        column = start + np.uint64(j)
-        rows[row + 3, column] = 4 * sums[2, j] + (4 * p - 2) * sums[1, j] + p * (p - 1) * sums[0, j]
-        rows[row + 4, column] = -4 * sums[2, j] + 2 * (q - p) * sums[1, j] + p * q * sums[0, j]
-        rows[row + 5, column] = 4 * sums[2, j] - (4 * q - 2) * sums[1, j] + q * (q - 1) * sums[0, j]
-
-
-@inline
-def _contract(series: Series, pair: Records, kappa: float, second: bool, rows: Floats) -> None:
-    """Combine the series with the Laplace coefficients at one pair's alpha."""
-    order, reach = max(series.order, 2), pair.reach
-    laplace = laplace_table(pair.alpha, order + (2 if second else 1), reach + order + 2)
-    weights, first_weight = series.weights, np.uint64(MAX_J - reach)
-    sums, next_indirect = np.empty((3, 2 * reach + 1)), 0
-    for index in range(len(series.monomials)):
-        monomial = series.monomials[index]
-        levels = 3 if second and monomial.rows == 6 else 2
-        for level in range(levels):
-            for j in range(2 * reach + 1):
-                sums[level, j] = 0.0
-            for e in range(monomial.first, monomial.last):
-                entry = series.entries[e]
-                n, k, first = entry.derivative + level, entry.k, np.uint64(order + 2 + entry.shift)
-                for j in range(2 * reach + 1):
-                    sums[level, j] += (
-                        weights[e, first_weight + np.uint64(j)] * laplace[n, k, first + np.uint64(j)]
-                    )
-        while next_indirect < len(series.indirect) and series.indirect[next_indirect].monomial == index:
-            term = series.indirect[next_indirect]
-            next_indirect += 1
-            if abs(term.j) <= reach:
-                value = term.factor * kappa / math.sqrt(pair.alpha)
-                for level in range(levels):
-                    sums[level, reach + term.j] += value
-                    value *= -0.5
-        _write_rows(monomial, sums, rows, np.uint64(pair.centre - reach))
-        if levels == 3:
-            _write_second_rows(monomial, sums, rows, np.uint64(pair.centre - reach))
+def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float) -> None:
+    """Keep each degree of each order over the range of j in which it can force a variation that matters."""
+    n, reach = orbits[pair.planets[1]].n, pair.reach
+    estimates = _estimates(pair, order, size, n)
+    for k in range(order + 1):
+        begin, end = (reach + 1, -reach) if k else (0, 1)
+        for degree in range(
+            order - (order - k) % 2, k - 1, -2
+        ):  # a lower degree keeps what a higher one does
+            for j in range(-reach if k else 1, reach + 1):
+                if begin <= j < end:
+                    continue
+                nu, at = abs(frequency(orbits, pair, k, j)), np.uint64(abs(j))
+                by_value, by_gradient = estimates[0, degree, at] * (at + 2), estimates[1, degree, at]
+                if (by_value * (3 * n + 2 * nu) + by_gradient * nu) > SMALLEST_VARIATION * nu * nu:
+                    begin, end = min(begin, j), max(end, j + 1)
+            pair.begin[k, degree], pair.end[k, degree] = begin, max(begin, end)
 
 
 @kernel
-def couple_pairs(series: Series, orbits: Records, forced: bool, second: bool) -> tuple[Records, Floats]:
-    """Every pair that has any mass, and the rows of all of them side by side.
-
-    Without `forced` only j = 0 is filled in, and without `second` no second derivative.
-    """
-    pairs = np.empty(len(orbits) * (len(orbits) - 1) // 2, PAIR)
-    count = columns = 0
+def make_pairs(orbits: Records, order: int, forced: bool) -> Records:
+    """Every pair that has any mass. Without `forced`, each keeps its secular harmonic alone."""
+    pairs, count, columns = np.zeros(len(orbits) * (len(orbits) - 1) // 2, PAIR), 0, 0
+    eccentricity = inclination = 0.0  # the largest, squared
+    for orbit in orbits:
+        eccentricity, inclination = max(eccentricity, norm(orbit.X)), max(inclination, norm(orbit.Y))
     for outer in range(len(orbits)):
         for inner in range(outer):
             near, far = orbits[inner], orbits[outer]
@@ -116,13 +98,14 @@ def couple_pairs(series: Series, orbits: Records, forced: bool, second: bool) ->
             pair = pairs[count]
             pair.planets[0], pair.planets[1], pair.alpha = inner, outer, axis_ratio(near, far)
             pair.strength[0], pair.strength[1] = strength(near, far, far.axis), strength(far, near, far.axis)
-            reach = max(int(math.log(SMALLEST_HARMONIC) / math.log(pair.alpha)) + 1, series.order + 2)
-            pair.reach = min(reach, MAX_J) if forced else 0
+            pair.size = math.sqrt((norm(near.X) + norm(far.X)) / 2 + eccentricity / 20)
+            for degree in range(MAX_ORDER + 1):
+                pair.end[0, degree] = 1
+            if forced:
+                pair.reach = min(
+                    max(int(math.log(SMALLEST_VARIATION / 8) / math.log(pair.alpha)), order + 2), MAX_J
+                )
+                _choose_harmonics(pair, orbits, order, math.sqrt(pair.size**2 + inclination / 2) + 1e-3)
             pair.centre = columns + pair.reach
             count, columns = count + 1, columns + 2 * pair.reach + 1
-    rows = np.empty((series.monomials[-1].row + series.monomials[-1].rows, columns))
-    for index in range(count):
-        pair = pairs[index]
-        kappa = math.sqrt((1 - orbits[pair.planets[0]].beta) * (1 - orbits[pair.planets[1]].beta))
-        _contract(series, pair, kappa, second, rows)
-    return pairs[:count], rows
+    return pairs[:count]

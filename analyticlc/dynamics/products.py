@@ -5,16 +5,15 @@ planets, whichever pair caused that. It drives both planets of the source at h +
 too small, so each is first sized up from bounds that hold while the free eccentricities precess.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Integers, Records, inline, kernel, norm, smoothstep
-from analyticlc.dynamics.forced import own_slow_frequency
+from analyticlc.compiled import Floats, Integers, Records, inline, kernel, smoothstep
 from analyticlc.dynamics.pairs import frequency, multiple
+from analyticlc.dynamics.resonant import DETUNING, SWING_GAIN
 from analyticlc.dynamics.series import Series
-from analyticlc.dynamics.terms import NEGLIGIBLE_DAYS, TERM, periodic_share, slow_frequency
+from analyticlc.dynamics.terms import LEAST_SHARE, NEGLIGIBLE_DAYS, TERM, periodic_share, slow_frequency
 
 TOLERANCE = 1e-3  # a product is kept if its bound exceeds this share of the planet's largest variation
 MAX_PRODUCTS = 4000  # for each pair; only systems beyond the theory's reach come near it
@@ -26,6 +25,8 @@ HARMONIC = np.dtype(
         ("slot", "i4"),  # its place among the harmonics in use, or -1
         ("frequency", "f8"),
         ("share", "f8"),  # of its variation that is periodic
+        ("detuning", "f8"),  # see resonant.py
+        ("gain", "f8"),
         ("bounds", "f8", 3),  # on R_h, and on its first and second derivatives by the Xs
     ]
 )
@@ -54,38 +55,42 @@ class Plan(NamedTuple):
 
 
 @inline
-def _bounds(series: Series, pair: Records, rows: Floats, e: float, reach: int) -> Floats:
-    bounds, start = np.zeros((3, series.order + 1, 2 * reach + 1)), np.uint64(pair.centre - reach)
+def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
+    bounds = np.zeros((3, series.order + 1, 2 * pair.reach + 1))
     for monomial in series.monomials:
-        degree, order, row = monomial.inner_degree + monomial.outer_degree, monomial.K, monomial.row
-        factor = 1.0
+        degree, order, row = np.int64(monomial.degree), monomial.K, np.uint64(monomial.row)
+        begin, factor = pair.begin[order, degree], 1.0
+        first, start = np.uint64(pair.reach + begin), np.uint64(pair.centre + begin)
         for level in range(min(degree + 1, 3) if monomial.coplanar else 0):
-            size = factor * e ** (degree - level)
-            for column in range(2 * reach + 1):
-                bounds[level, order, column] += size * abs(rows[row, start + np.uint64(column)])
+            size = factor * pair.size ** (degree - level)
+            for column in range(pair.end[order, degree] - begin):
+                bounds[level, order, first + np.uint64(column)] += size * abs(
+                    rows[row, start + np.uint64(column)]
+                )
             factor *= degree - level
     return bounds
 
 
 @kernel
-def _harmonics(series: Series, orbits: Records, pairs: Records, rows: Floats) -> Records:
+def _harmonics(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Records:
     """The harmonics of every pair, the secular one included."""
-    harmonics, count, largest = np.empty((series.order + 1) * rows.shape[1], HARMONIC), 0, 0.0
-    for orbit in orbits:
-        largest = max(largest, norm(orbit.X))
+    harmonics, count = np.empty((series.order + 1) * rows.shape[1], HARMONIC), 0
     for index in range(len(pairs)):
         pair = pairs[index]
-        e = math.sqrt((norm(orbits[pair.planets[0]].X) + norm(orbits[pair.planets[1]].X)) / 2 + largest / 20)
-        reach = min(pair.reach, (2 * pair.reach) // 3 + 2)  # a product falls as alpha^(2 j)
-        bounds = _bounds(series, pair, rows, e, reach)
+        bounds, reach = (
+            _bounds(series, pair, rows),
+            (3 * pair.reach) // 4 + 1,
+        )  # a product falls as alpha^(2 j)
         for order in range(series.order + 1):
-            for j in range(-reach if order else 0, reach + 1):
+            for j in range(max(pair.begin[order, order], -reach), min(pair.end[order, order], reach + 1)):
                 harmonic = harmonics[count]
                 harmonic.pair, harmonic.K, harmonic.j, harmonic.slot = index, order, j, -1
                 harmonic.frequency = frequency(orbits, pair, order, j)
-                harmonic.share = periodic_share(harmonic.frequency, own_slow_frequency(orbits, order))
+                harmonic.share = periodic_share(harmonic.frequency, order != 1, orbits)
+                harmonic.detuning = corrections[DETUNING, pair.centre + j] if order == 1 else 1.0
+                harmonic.gain = corrections[SWING_GAIN, pair.centre + j] if order == 1 else 1.0
                 for level in range(3):
-                    harmonic.bounds[level] = bounds[level, order, reach + j]
+                    harmonic.bounds[level] = bounds[level, order, pair.reach + j]
                 count += 1
     return harmonics[:count]
 
@@ -96,7 +101,7 @@ def _sensitivity(harmonic: Records) -> float:
     return max(abs(harmonic.j), abs(harmonic.K - harmonic.j)) + 1.0
 
 
-@kernel
+@inline
 def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int) -> tuple[Floats, Integers]:
     """Bounds on each planet's variations, of both signs, sorted by K; and where each K ends."""
     table, ends = np.empty((len(orbits), 6, 2 * len(harmonics))), np.zeros((len(orbits), orders), np.int64)
@@ -104,7 +109,7 @@ def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int
     for order in range(orders):
         for index in range(len(harmonics)):
             harmonic = harmonics[index]
-            if order != harmonic.K or harmonic.share < 1e-30:
+            if order != harmonic.K or harmonic.share <= LEAST_SHARE:
                 continue
             pair, inverse = pairs[harmonic.pair], 1 / abs(harmonic.frequency)
             for side in range(2):
@@ -278,9 +283,9 @@ def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Reco
     return Plan(used[:slot], products, targets[:count])
 
 
-def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats) -> Plan:
+def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Plan:
     """Choose the products. The choice depends on the system alone, never on the times asked for."""
-    harmonics, share, complete = _harmonics(series, orbits, pairs, rows), TOLERANCE, False
+    harmonics, share, complete = _harmonics(series, orbits, pairs, rows, corrections), TOLERANCE, False
     while not complete and share < 1e6:
         products, complete = _select(harmonics, orbits, pairs, series.order, share)
         share *= 4

@@ -17,9 +17,10 @@ from analyticlc.dynamics.forced import planar_rates
 from analyticlc.dynamics.kepler import LONGITUDE, L
 from analyticlc.dynamics.pairs import monomial_values, multiple
 from analyticlc.dynamics.products import Plan
+from analyticlc.dynamics.resonant import stiffness
 from analyticlc.dynamics.secular import canonical_scale, reference_elements
-from analyticlc.dynamics.series import BY_BOTH, BY_L, BY_X, HESSIAN_SLOTS, VALUE, Series
-from analyticlc.dynamics.terms import RATE_X
+from analyticlc.dynamics.series import BY_BOTH, BY_L, BY_X, HESSIAN_SLOTS, MAX_ORDER, VALUE, Series
+from analyticlc.dynamics.terms import LEAST_SHARE, RATE_X
 
 Four = tuple[complex, complex, complex, complex]
 
@@ -38,8 +39,13 @@ def _derivatives(
         pair = pairs[harmonic.pair]
         if index == 0 or harmonic.pair != harmonics[index - 1].pair:
             monomial_values(series.lineage, free, pair, values)
-        column = np.uint64(pair.centre + harmonic.j)
-        for at in range(series.hessian_start[harmonic.K], series.hessian_start[harmonic.K + 1]):
+        column, order, degree = np.uint64(pair.centre + harmonic.j), harmonic.K, np.int64(harmonic.K)
+        while (
+            degree + 2 <= MAX_ORDER
+            and pair.begin[order, degree + 2] <= harmonic.j < pair.end[order, degree + 2]
+        ):
+            degree += 2
+        for at in range(series.hessian_ends[order, 0], series.hessian_ends[order, degree + 1]):
             step = series.hessian[np.uint64(at)]
             coefficient = step.factor * rows[np.uint64(step.row), column]
             table[index, np.uint64(step.slot)] += scale(values[np.uint64(step.value)], coefficient)
@@ -52,11 +58,11 @@ def _variations(table: Complexes, harmonics: Records, orbits: Records, pairs: Re
     amplitudes = np.zeros((len(harmonics), 2, 2, 4), np.complex128)
     for index in range(len(harmonics)):
         harmonic = harmonics[index]
-        for side in range(2 if harmonic.share >= 1e-30 else 0):
-            pair, inverse, x = pairs[harmonic.pair], 1 / harmonic.frequency, BY_X + 2 * side
+        for side in range(2 if harmonic.share > LEAST_SHARE else 0):
+            pair, inverse, x = pairs[harmonic.pair], harmonic.detuning / harmonic.frequency, BY_X + 2 * side
             size, longitude, plain, conjugate = planar_rates(
                 pair.strength[side] * harmonic.share * inverse,
-                multiple(harmonic.K, harmonic.j, side),
+                harmonic.gain * multiple(harmonic.K, harmonic.j, side),
                 table[index, VALUE],
                 table[index, BY_L + side],
                 table[index, x],
@@ -111,7 +117,7 @@ def _add_rates(
         for driven in range(2):
             size, longitude, plain, conjugate = planar_rates(
                 pair.strength[driven] * product.weight,
-                multiple(harmonic.K, harmonic.j, driven),
+                float(multiple(harmonic.K, harmonic.j, driven)),
                 value,
                 _change(table, source, BY_L + driven, side, delta),
                 _change(table, source, BY_X + 2 * driven, side, delta),
@@ -151,12 +157,12 @@ def _add_resonant_precession(
     vectors: Complexes,
 ) -> None:
     """Move the main secular product of one harmonic, -3 sum(h^2 n/Lambda) |H_h|^2/nu^2, from f_0 into A."""
-    stiffness, energy = 0.0, pair.strength[0] * orbits[pair.planets[0]].momentum
-    for side in range(2):
-        stiffness += (
-            multiple(harmonic.K, harmonic.j, side) ** 2 * orbits[pair.planets[side]].n * pair.strength[side]
-        )
-    size = -3 * stiffness * energy * harmonic.share / (harmonic.frequency**2 * harmonic.K)
+    energy, inverse = (
+        pair.strength[0] * orbits[pair.planets[0]].momentum,
+        harmonic.detuning / harmonic.frequency,
+    )
+    size = -stiffness(orbits, pair, np.int64(harmonic.K), np.int64(harmonic.j)) * energy * inverse**2
+    size *= harmonic.share * harmonic.gain / harmonic.K
     for first in range(2):
         for second in range(2):
             left, right = pair.planets[first], pair.planets[second]
@@ -188,7 +194,7 @@ def add_secular_products(
                 rates[4 * pair.planets[side] + LONGITUDE] -= scale(
                     table[index, BY_L + side], pair.strength[side] / 2
                 )
-        elif harmonic.K > 0 and harmonic.share >= 1e-30:
+        elif harmonic.K > 0 and harmonic.share > LEAST_SHARE:
             _add_resonant_precession(harmonic, pair, table[index], orbits, matrix, vectors)
     for i in range(len(orbits)):
         orbit = orbits[i]

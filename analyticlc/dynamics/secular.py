@@ -18,6 +18,8 @@ from analyticlc.compiled import Complexes, Floats, Records, cis, inline, integra
 from analyticlc.dynamics.pairs import monomial_values
 from analyticlc.dynamics.series import Series
 
+FASTEST_PRECESSION = 0.03  # of the mean motion; past this, nothing is slow and the theory has no answer
+
 
 class Modes(NamedTuple):
     """The solution of the secular equations."""
@@ -26,7 +28,7 @@ class Modes(NamedTuple):
     shapes: Complexes  # [element, mode], scaled to give X and Y
     amplitudes: Complexes  # z, f_0 and f_1, by mode
     forcing_frequency: float
-    fastest: float
+    fastest: float  # the largest frequency; infinite past FASTEST_PRECESSION
 
 
 @inline
@@ -81,6 +83,10 @@ def secular_equations(
 def secular_modes(matrix: Complexes, vectors: Complexes, orbits: Records, frame: Records) -> Modes:
     """Diagonalise the equations, and note each orbit's pace."""
     size = len(matrix)
+    for i in range(size):
+        for j in range(size):
+            if not norm(matrix[i, j]) < 1e60:  # an exact resonance, which the caller sees in `fastest`
+                matrix[i, j] = 1e30
     frequencies, shapes = np.linalg.eigh(matrix)
     scaled, amplitudes = np.empty((size, size), np.complex128), np.zeros((3, size), np.complex128)
     forcing_frequency = frame[0].regression * frame[0].spin_z
@@ -93,6 +99,8 @@ def secular_modes(matrix: Complexes, vectors: Complexes, orbits: Records, frame:
                 amplitudes[k, mode] += shapes[i, mode].conjugate() * vectors[k, i]
     for i in range(len(orbits)):
         orbits[i].pace = math.sqrt(max(norm(matrix[i, i]), norm(matrix[len(orbits) + i, len(orbits) + i])))
+        if orbits[i].pace > FASTEST_PRECESSION * orbits[i].n + 2 * abs(orbits[i].oblateness):
+            fastest = math.inf
     return Modes(frequencies, scaled, amplitudes, forcing_frequency, fastest)
 
 

@@ -9,6 +9,7 @@ each with a coefficient that depends on alpha and j. A *row* holds that coeffici
 with respect to the Lambdas, for every j. A *step* adds one row times one monomial to one derivative of R_h.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from functools import cache
 from itertools import combinations_with_replacement, product
@@ -33,14 +34,15 @@ HESSIAN_SLOTS = BY_Y + len(_SECOND)
 _L_DERIVATIVES = [(), (0,), (1,), (0, 0), (0, 1), (1, 1)]  # in the order of a monomial's rows
 
 
-def _record(*integers: str, real: str = "factor") -> np.dtype:
-    return np.dtype([*((name, "i8") for name in integers), (real, "f8")])
+def _record(*integers: str) -> np.dtype:
+    return np.dtype([*((name, "i4") for name in integers), ("factor", "f8")], align=True)
 
 
-MONOMIAL = _record("K", "inner_degree", "outer_degree", "row", "rows", "first", "last", real="coplanar")
-ENTRY = np.dtype([("k", "i8"), ("derivative", "i8"), ("shift", "i8")])
-INDIRECT = _record("monomial", "j")
-STEP = _record("K", "slot", "row", "value", "monomial")
+_MONOMIAL_FIELDS = ("K", "degree", "inner_degree", "row", "first", "last", "first_indirect", "last_indirect")
+MONOMIAL = np.dtype([*((name, "i4") for name in _MONOMIAL_FIELDS), ("coplanar", "?")], align=True)
+ENTRY = np.dtype([("k", "i4"), ("derivative", "i4"), ("shift", "i4")])
+INDIRECT = _record("j")
+STEP = _record("K", "degree", "slot", "row", "value", "monomial")
 SECULAR = _record("row", "left", "right", "value")
 
 
@@ -48,15 +50,17 @@ class Series(NamedTuple):
     """The tables for one order."""
 
     order: int
-    monomials: Records  # each owns the entries first..last, and the rows from `row` on
+    monomials: Records  # each owns a run of the entries, a run of the indirect terms, and rows
     entries: Records  # a coefficient is the sum of weights[entry, j] D^derivative C_(k, j + shift)
     weights: Floats
     indirect: Records
     lineage: Integers  # value i is value lineage[i, 0] times variable lineage[i, 1]; value 0 is 1
     gradient: Records  # the steps for R and its gradient
-    hessian: Records  # the steps for second order in the masses, sorted by K
-    hessian_start: Integers  # where each K begins in those
+    gradient_start: Integers  # where each K begins in those
+    hessian: Records  # the steps for second order in the masses, by K and then degree
+    hessian_ends: Integers  # [K, degree + 1]: where the steps up to that degree end; [K, 0]: where they begin
     secular: Records  # the steps for the secular matrix; its indices count X, X', Y, Y'
+    linear_rows: tuple[int, int]  # the rows of conj(X) and conj(X')
 
 
 def _winding(powers: Powers, side: int) -> int:
@@ -95,8 +99,8 @@ class _Values:
 Weights = dict[Powers, dict[tuple[int, int, int], Floats]]
 
 
-def _coefficients(order: int) -> tuple[Weights, list[tuple[Powers, int, float]]]:
-    """Each monomial's weights by (k, derivative, shift), and the indirect part as (monomial, j, value).
+def _coefficients(order: int) -> tuple[Weights, dict[Powers, list[tuple[int, float]]]]:
+    """Each monomial's weights by (k, derivative, shift), and its indirect terms as (j, value).
 
     The quadratic secular terms are kept at any order, so that orbits always precess.
     """
@@ -111,11 +115,11 @@ def _coefficients(order: int) -> tuple[Weights, list[tuple[Powers, int, float]]]
             shift = powers[PHASE] - _winding(powers, 1)
             weight = value * (-j - shift) ** powers[J]
             weights[powers[:SMALL]][k, powers[D], shift] += weight * (j == 0) if beyond else weight
-    indirect = []
+    indirect = defaultdict(list)
     for powers, value in dot_product.terms():
         inner, outer = _winding(powers, 0) + powers[PHASE], _winding(powers, 1) - powers[PHASE]
         if inner + outer >= 0 and inner * outer and sum(powers[:SMALL]) <= order:
-            indirect.append((powers[:SMALL], outer, inner * outer * value))
+            indirect[powers[:SMALL]].append((outer, inner * outer * value))
     return weights, indirect
 
 
@@ -128,7 +132,8 @@ def _steps(
         reduced, factor = _differentiate(powers, tuple(v - 2 for v in variables if v >= 2))
         if factor:
             level = _L_DERIVATIVES.index(tuple(v for v in variables if v < 2))
-            steps.append((_resonance_order(powers), slot, row + level, values[reduced], monomial, factor))
+            kind = _resonance_order(powers), sum(powers)
+            steps.append((*kind, slot, row + level, values[reduced], monomial, factor))
     return steps
 
 
@@ -145,33 +150,36 @@ def _secular_steps(powers: Powers, row: int, values: _Values) -> list[tuple]:
 @cache
 def series(order: int) -> Series:
     """The tables for one order, built once."""
-    weights, indirect = _coefficients(order)
+    weights, indirect_terms = _coefficients(order)
     names = sorted(weights, key=lambda powers: (_resonance_order(powers), sum(powers), powers))
     first_derivatives = [(), *((v,) for v in range(10))]
-    values, row = _Values(), 0
-    monomials, entries, gradient, hessian, secular = [], [], [], [], []  # type: ignore[var-annotated]
+    values, row, first_rows = _Values(), 0, {}
+    tables: list[list[tuple]] = [[] for _ in range(6)]
+    monomials, entries, indirect, gradient, hessian, secular = tables
     for index, powers in enumerate(names):
-        coplanar = not any(powers[4:])
-        degrees = sum(powers[0:2] + powers[4:6]), sum(powers[2:4] + powers[6:8])
-        rows, span = 6 if coplanar else 3, (len(entries), len(entries) + len(weights[powers]))
-        monomials.append((_resonance_order(powers), *degrees, row, rows, *span, coplanar))
+        coplanar, first, first_indirect = not any(powers[4:]), len(entries), len(indirect)
         entries += weights[powers]
+        indirect += indirect_terms[powers]
+        kind = _resonance_order(powers), sum(powers), sum(powers[0:2] + powers[4:6])
+        monomials.append((*kind, row, first, len(entries), first_indirect, len(indirect), coplanar))
         gradient += _steps(powers, row, index, first_derivatives, values)
         if coplanar:
             hessian += _steps(powers, row, index, first_derivatives[:BY_Y] + _SECOND, values)
         if _resonance_order(powers) == 0:
             secular += _secular_steps(powers, row, values)
-        row += rows
-    position = {powers: index for index, powers in enumerate(names)}
+        first_rows[powers], row = row, row + (6 if coplanar else 3)
+    kinds = [step[:2] for step in hessian]
     return Series(
         order,
         np.array(monomials, MONOMIAL),
         np.array(entries, ENTRY),
         np.array([weight for powers in names for weight in weights[powers].values()]),
-        np.array(sorted((position[powers], j, value) for powers, j, value in indirect), INDIRECT),
+        np.array(indirect, INDIRECT),
         np.array(values.lineage),
         np.array(gradient, STEP),
+        np.searchsorted([step[0] for step in gradient], np.arange(order + 2)),
         np.array(hessian, STEP),
-        np.searchsorted([step[0] for step in hessian], np.arange(order + 2)),
+        np.array([[bisect_left(kinds, (k, d)) for d in range(MAX_ORDER + 2)] for k in range(order + 1)]),
         np.array(secular, SECULAR),
+        (first_rows.get((0, 1, 0, 0, 0, 0, 0, 0), 0), first_rows.get((0, 0, 0, 1, 0, 0, 0, 0), 0)),
     )

@@ -22,17 +22,19 @@ from analyticlc.compiled import (
     smoothstep,
     turn,
 )
-from analyticlc.dynamics.chebyshev import Span, to_series
-from analyticlc.dynamics.kepler import LONGITUDE, X_RE, Y_RE, L
+from analyticlc.dynamics.chebyshev import Span
+from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
 
 # Rates come in the order L, lambda, X, conj(X), Y, conj(Y).
 RATE_X, RATE_Y = 2, 4
+LEAST_SHARE = 1e-30  # a smaller periodic share counts as none
 NEGLIGIBLE_DAYS = 3e-9  # a contribution that moves a planet by less than its motion in this time is skipped
 TERM = np.dtype(
     [
         ("planet", "i4"),
         ("degrees", "i4"),  # of the amplitude's series that matter
-        ("integrals", "i8"),  # 0, or how often a lingering term's wave is integrated
+        ("may_linger", "i4"),  # a first-order resonance may not: its forced eccentricity defines the free one
+        ("integrals", "i4"),  # 0, or how often a lingering term's wave is integrated
         ("planets", "i4", 3),  # the harmonic: the sum of multiples[i] times the longitude of planets[i]
         ("multiples", "i4", 3),
         ("frequency", "f8"),
@@ -41,14 +43,14 @@ TERM = np.dtype(
 
 
 class Terms(NamedTuple):
-    """Terms, and their amplitudes by (term, degree, element)."""
+    """Terms, and by (term, degree, element) their amplitudes, or before `integrate` their rates."""
 
     labels: Records
     amplitudes: Complexes
 
 
-@inline
 def empty_terms(capacity: int, span: Span) -> Terms:
+    """Room for some terms."""
     return Terms(np.empty(capacity, TERM), np.empty((capacity, span.degrees, 6), np.complex128))
 
 
@@ -59,83 +61,83 @@ def slow_frequency(orbits: Records) -> float:
 
 
 @inline
-def periodic_share(frequency: float, slow: float) -> float:
+def periodic_share(frequency: float, may_linger: bool, orbits: Records) -> float:
     """How much of a term is periodic and not lingering; it falls to 0 as frequency^4."""
-    return smoothstep(frequency * frequency / (slow * slow)) if slow else 1.0
+    return smoothstep((frequency / slow_frequency(orbits)) ** 2) if may_linger else 1.0
 
 
 @inline
-def _integrate_series(values: Complexes, column: int, degrees: int, inverse: float, drift: float) -> None:
+def _integrate_series(
+    values: Complexes, index: int, column: int, degrees: int, inverse: float, drift: float
+) -> None:
     """Turn F into A, where (A exp(i nu t))' = F exp(i nu t): A = F/(i nu) - F'/(i nu)^2 + F''/(i nu)^3.
 
     `inverse` is 1/nu, and `drift` is the derivative by time of the series' own variable, or 0.
     """
     slope = next_slope = curve = next_curve = 0j  # Chebyshev coefficients of F' and F''
-    for degree in range(degrees - 1, -1, -1):
-        value, half = values[degree, column], 1.0 if degree else 0.5
+    for step in range(degrees):
+        degree = np.uint64(degrees - 1 - step)
+        value, half = values[index, degree, column], 1.0 if degree else 0.5
         corrected = value + turn(slope, half * inverse) - scale(curve, half * inverse * inverse)
-        values[degree, column] = turn(corrected, -inverse)
+        values[index, degree, column] = turn(corrected, -inverse)
         curve, next_curve = next_curve + scale(slope, 2 * degree * drift), curve
         slope, next_slope = next_slope + scale(value, 2 * degree * drift), slope
 
 
 @inline
-def _store(amplitudes: Complexes, index: int, values: Complexes, degrees: int, weight: float) -> None:
+def _make_real(amplitudes: Complexes, source: int, target: int, degrees: int, weight: float) -> None:
     """Go from the variables and their conjugates to real elements, and add the conjugate harmonic."""
     for degree in range(degrees):
-        for element in (L, LONGITUDE):
-            amplitudes[index, degree, element] = scale(values[degree, element], 2 * weight)
-        for real in (X_RE, Y_RE):
-            plain, conjugate = values[degree, real], values[degree, real + 1]
-            amplitudes[index, degree, real] = scale(plain + conjugate, weight)
-            amplitudes[index, degree, real + 1] = turn(plain - conjugate, -weight)
-
-
-@inline
-def add_term(terms: Terms, count: int, rates: Complexes, orbit: Records, span: Span, slow: float) -> int:
-    """Integrate the rates, by (degree, variable), of the term whose label stands at `count`.
-
-    Returns the new number of terms, which is up to 3 more. `rates` is overwritten. The mean longitude
-    gains -3 n times the integral of L, by Kepler's third law.
-    """
-    labels, amplitudes = terms
-    label, first = labels[count], count
-    nu, degrees = label.frequency, label.degrees
-    share = periodic_share(nu, slow)
-    if share < 1:
-        for integrals in (1, 2):
-            labels[count] = labels[first]
-            labels[count].integrals = integrals
-            _store(amplitudes, count, rates, degrees, (1 - share) * (2 - integrals))
-            count += 1
-        for degree in range(degrees):
-            amplitudes[count - 1, degree, LONGITUDE] = scale(rates[degree, L], -6 * orbit.n * (1 - share))
-        if share < 1e-30:
-            return count
-        labels[count] = labels[first]
-    # The series in (rate of drift)/nu is faded out where it would not converge.
-    drift = 1 / (span.half * (1 + (2 * orbit.pace / nu) ** 4)) if span.drifts else 0.0
-    for column in range(6):
-        if column == LONGITUDE:
-            for degree in range(degrees):
-                rates[degree, LONGITUDE] -= scale(rates[degree, L], 3 * orbit.n)
-        _integrate_series(rates, column, degrees, 1 / nu, drift)
-    labels[count].integrals = 0
-    _store(amplitudes, count, rates, degrees, share)
-    return count + 1
+        for element in range(X_RE):
+            amplitudes[target, degree, element] = scale(amplitudes[source, degree, element], 2 * weight)
+        for real in range(X_RE, 6, 2):
+            plain, conjugate = amplitudes[source, degree, real], amplitudes[source, degree, real + 1]
+            amplitudes[target, degree, real] = scale(plain + conjugate, weight)
+            amplitudes[target, degree, real + 1] = turn(plain - conjugate, -weight)
 
 
 @kernel
-def add_planar_terms(
-    terms: Terms, count: int, labels: Records, at_nodes: Complexes, orbits: Records, span: Span
-) -> int:
-    """Add terms that leave Y alone, from their rates by (node, 4 * term + variable). Returns the new count."""
-    series, rates = to_series(at_nodes), np.empty((span.degrees, 6), np.complex128)
+def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
+    """Turn the rates of the first `count` terms into amplitudes, in place, and return the new count.
+
+    Each lingering part adds two terms. The mean longitude gains -3 n times the integral of L, by Kepler's
+    third law.
+    """
+    (labels, amplitudes), total = terms, count
+    for index in range(count):
+        label = labels[index]
+        orbit, nu, degrees = orbits[label.planet], label.frequency, np.int64(label.degrees)
+        share, label.integrals = periodic_share(nu, label.may_linger != 0, orbits), 0
+        if share < 1:
+            for integrals in range(1, 3):
+                labels[total] = label
+                labels[total].integrals = integrals
+                _make_real(amplitudes, index, total, degrees, (1 - share) * (2 - integrals))
+                total += 1
+            for degree in range(degrees):
+                amplitudes[total - 1, degree, LONGITUDE] = scale(
+                    amplitudes[total - 2, degree, L], -3 * orbit.n
+                )
+        inverse = 1 / nu if share > LEAST_SHARE else 0.0
+        # The series in (rate of drift)/nu is faded out where it would not converge.
+        drift = 1 / (span.half * (1 + (2 * orbit.pace * inverse) ** 4)) if span.drifts else 0.0
+        for column in range(6):
+            if column == LONGITUDE:
+                for degree in range(degrees):
+                    amplitudes[index, degree, LONGITUDE] -= scale(amplitudes[index, degree, L], 3 * orbit.n)
+            _integrate_series(amplitudes, index, column, degrees, inverse, drift)
+        _make_real(amplitudes, index, index, degrees, share)
+    return total
+
+
+@kernel
+def add_planar_rates(terms: Terms, count: int, labels: Records, series: Complexes) -> int:
+    """Append rates that leave Y alone, given by (degree, 4 * term + variable). Returns the new count."""
     for index in range(len(labels)):
-        terms.labels[count] = labels[index]
-        terms.labels[count].degrees = span.degrees
-        for degree in range(span.degrees):
+        terms.labels[count + index] = labels[index]
+        terms.labels[count + index].degrees, terms.labels[count + index].may_linger = len(series), 1
+        for degree in range(len(series)):
             for variable in range(6):
-                rates[degree, variable] = series[degree, 4 * index + variable] if variable < RATE_Y else 0j
-        count = add_term(terms, count, rates, orbits[labels[index].planet], span, slow_frequency(orbits))
-    return count
+                rate = series[degree, 4 * index + variable] if variable < RATE_Y else 0j
+                terms.amplitudes[count + index, degree, variable] = rate
+    return count + len(labels)

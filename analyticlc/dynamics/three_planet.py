@@ -52,7 +52,7 @@ def paper_rates(planets: tuple[Planet, ...], orbits: Records) -> tuple[Records, 
         periastron = cmath.exp(-2j * orbits["periastron"][first + 1])
         amplitudes = _amplitudes(orbits[first : first + 3], j, k, n_j, n_k)
         for planet, (of_sum, of_difference) in zip(trio, amplitudes, strict=True):
-            labels.append((planet, 0, 0, trio, (1 - j, j + 1 - k, k), n_j + n_k))
-            labels.append((planet, 0, 0, trio, (1 - j, j - 1 + k, -k), n_j - n_k))
+            labels.append((planet, 0, 1, 0, trio, (1 - j, j + 1 - k, k), n_j + n_k))
+            labels.append((planet, 0, 1, 0, trio, (1 - j, j - 1 + k, -k), n_j - n_k))
             rates += [1j * of_sum * periastron / 6, 0, 0, 0, 1j * of_difference / 6, 0, 0, 0]
     return np.array(labels, TERM), np.array(rates, complex)

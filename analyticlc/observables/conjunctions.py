@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analyticlc.compiled import Floats, Records, inline, kernel
+from analyticlc.compiled import Complexes, Floats, Records, inline, kernel
+from analyticlc.dynamics.chebyshev import Span
 from analyticlc.dynamics.elements import mean_elements
 from analyticlc.dynamics.kepler import kepler_states, transit_offset
-from analyticlc.dynamics.motion import Expansion, Motion, planet_states
+from analyticlc.dynamics.motion import Expansion, Motion, OrbitLost, planet_elements
 from analyticlc.dynamics.orbits import to_sky
 
 Vector = tuple[float, float, float]
@@ -75,17 +76,23 @@ def to_mid_transit(states: Floats, mu: float) -> Floats:
 
 @kernel
 def _refine(
-    expansion: Expansion, orbits: Records, frame: Records, forced: bool, planet: int, guesses: Floats
+    elements: Floats,
+    free: Complexes,
+    span: Span,
+    orbits: Records,
+    frame: Records,
+    forced: bool,
+    planet: int,
+    guesses: Floats,
 ) -> tuple[Floats, Floats, NDArray[np.bool_], int]:
     """Mid-transit times and states on the orbits that osculate at the guesses; which need another pass; how many.
 
     The count is -1 if any orbit does not exist.
     """
-    states, orbit = planet_states(expansion, orbits, planet, guesses), orbits[planet]
+    states, orbit = kepler_states(elements, orbits, planet), orbits[planet]
     for other in range(len(orbits) if forced else 0):
         if other != planet:  # the star's recoil, for which the other's mean orbit is close enough
-            elements = mean_elements(expansion.free, expansion.span, orbits, other, guesses)
-            recoil = kepler_states(elements, orbits[other].axis, orbits[other].mu)
+            recoil = kepler_states(mean_elements(free, span, orbits, other, guesses), orbits, other)
             for row in range(3, 6):
                 for t in range(len(guesses)):
                     states[row, t] += orbits[other].beta * recoil[row, t]
@@ -99,10 +106,6 @@ def _refine(
         unsettled[t] = miss > SETTLED_DAYS or orbit.n * step > 0.03
         times[t], count = guesses[t] + times[t], count + unsettled[t]
     return times, states, unsettled, count
-
-
-class OrbitLost(Exception):
-    """The elements of the planet with this index describe no ellipse."""
 
 
 def find_conjunctions(
@@ -126,11 +129,12 @@ def find_conjunctions(
 def _settle(
     motion: Motion, expansion: Expansion, planet: int, guesses: Floats, passes: int
 ) -> tuple[Floats, Floats]:
+    elements = planet_elements(expansion, motion.orbits, planet, guesses)
     times, states, unsettled, count = _refine(
-        expansion, motion.orbits, motion.frame, motion.forced, planet, guesses
+        elements, expansion.free, expansion.span, motion.orbits, motion.frame, motion.forced, planet, guesses
     )
     if count < 0:
-        raise OrbitLost(planet)
+        raise OrbitLost(motion.orbits, planet)
     if count and passes > 1:
         again = times[unsettled]
         first, last = float(again.min()), float(again.max())

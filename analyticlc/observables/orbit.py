@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analyticlc.compiled import Floats
+from analyticlc.dynamics.motion import Motion, OrbitLost
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +61,17 @@ def orbit_of(states: Floats, mu: float, shape: tuple[int, ...]) -> Orbit:
         np.degrees(eccentric - e * np.sin(eccentric)) % 360,
     )
     return Orbit(*(value.reshape(shape)[()] for value in values))
+
+
+def elements_at(motion: Motion, times: Floats, shape: tuple[int, ...]) -> dict[str, Elements]:
+    """Each planet's elements, at times counted from the reference time."""
+    osculating, free, found = motion.states(times), motion.free_states(times), {}
+    for index, planet in enumerate(motion.system.planets):
+        with np.errstate(invalid="ignore"):
+            orbits = [
+                orbit_of(states[index], motion.orbits["mu"][index], shape) for states in (free, osculating)
+            ]
+        if not all(np.isfinite(orbit.mean_anomaly).all() for orbit in orbits):
+            raise OrbitLost(motion.orbits, index)
+        found[planet.name] = Elements(*orbits)
+    return found

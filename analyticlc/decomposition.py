@@ -1,0 +1,162 @@
+"""Why a TTV looks as it does: its terms, gathered by the planets and the harmonic behind them."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Records
+from analyticlc.dynamics.elements import add_variations, mean_elements
+from analyticlc.dynamics.kepler import kepler_states
+from analyticlc.dynamics.motion import Expansion, Motion
+from analyticlc.dynamics.orbits import to_sky
+from analyticlc.dynamics.terms import Terms
+from analyticlc.observables.conjunctions import to_mid_transit
+from analyticlc.observables.schedule import transits_between
+from analyticlc.observables.transits import less_line
+from analyticlc.reasons import listing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_TRANSITS = 20_000
+_NEAR = 0.25  # a harmonic this slow, over the pair's synodic frequency, counts as a resonance
+Others = tuple[tuple[int, int], ...]  # the index and multiple of each other planet in a harmonic
+
+
+@dataclass(frozen=True, eq=False)
+class TTVTerm:
+    """One wave in a planet's TTV.
+
+    Attributes:
+        planets: the other planets behind it; none for precession.
+        kind: "resonance", "chopping", "three-planet" or "precession".
+        label: such as "3:2 resonance with c".
+        period: in days, as the transits sample it; infinite for precession.
+        amplitude: in days, of a sine wave with the same rms within the window.
+        ttv: its share of each transit's TTV, in days.
+    """
+
+    planets: tuple[str, ...]
+    kind: str
+    label: str
+    period: float
+    amplitude: float
+    ttv: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TTVTerms:
+    """A planet's TTV, taken apart. The `terms`, largest first, add up to the TTV at the transits' `time`."""
+
+    time: Floats
+    terms: tuple[TTVTerm, ...]
+
+    def by(self, field: str = "planets") -> dict[str, Floats]:
+        """The TTV of each group of terms that share their "planets", or their "kind"."""
+        if field not in ("planets", "kind"):
+            raise ValueError(f'terms are grouped by "planets" or by "kind", not by {field!r}')
+        groups: dict[str, Floats] = {}
+        for term in self.terms:
+            key = listing(term.planets) if field == "planets" and term.planets else term.kind
+            groups[key] = groups.get(key, 0.0) + term.ttv
+        return groups
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas table, with a row for each term."""
+        import pandas as pd
+
+        rows = [(t.label, t.kind, ", ".join(t.planets), t.period, t.amplitude) for t in self.terms]
+        return pd.DataFrame(rows, columns=["label", "kind", "planets", "period", "amplitude"])
+
+
+def _mid_times(motion: Motion, planet: int, times: Floats, elements: Floats) -> Floats:
+    """Days from each time to mid-transit, on the orbits with these elements."""
+    states = kepler_states(elements, motion.orbits, planet)
+    to_sky(states, motion.frame, times)
+    return to_mid_transit(states, motion.orbits["mu"][planet])
+
+
+def _groups(labels: Records, planet: int) -> dict[Others, list[int]]:
+    """The terms that a planet's transits cannot tell apart: at each transit its own longitude is the same."""
+    groups = defaultdict(list)
+    rows = zip(
+        labels["planet"].tolist(), labels["planets"].tolist(), labels["multiples"].tolist(), strict=True
+    )
+    for index, (owner, planets, multiples) in enumerate(rows):
+        if owner == planet:
+            others = sorted((p, h) for p, h in zip(planets, multiples, strict=True) if h and p != planet)
+            groups[tuple((p, h if others[-1][1] > 0 else -h) for p, h in others)].append(index)
+    return groups
+
+
+def _delays(motion: Motion, expansion: Expansion, planet: int, times: Floats) -> dict[Others, Floats]:
+    """How much each group of terms delays the transits at these times."""
+    span, free, terms = expansion
+    mean = mean_elements(free, span, motion.orbits, planet, times)
+    halfway = np.zeros_like(mean)
+    add_variations(terms, span, motion.orbits, planet, times, halfway)
+    halfway = mean + halfway / 2
+    steps, plain = 1e-7 * np.eye(6)[:, :, None], _mid_times(motion, planet, times, halfway)
+    slopes = np.array([_mid_times(motion, planet, times, halfway + step) - plain for step in steps]) / 1e-7
+    delays = {}
+    for others, indices in _groups(terms.labels, planet).items():
+        variation = np.zeros_like(mean)
+        add_variations(
+            Terms(terms.labels[indices], terms.amplitudes[indices]),
+            span,
+            motion.orbits,
+            planet,
+            times,
+            variation,
+        )
+        delays[others] = (slopes * variation).sum(axis=0)
+    return delays
+
+
+def _describe(motion: Motion, planet: int, others: Others) -> tuple[tuple[str, ...], str, str, float]:
+    """A group's planets, kind, label and period."""
+    planets = motion.system.planets
+    names, own = tuple(planets[p].name for p, _ in others), 1 / planets[planet].period
+    cycles = sum(h / planets[p].period for p, h in others)
+    nearest = round(cycles / own)
+    beat = abs(cycles - nearest * own)
+    period = 1 / beat if beat else math.inf
+    if len(others) > 1:
+        multiples = ", ".join(str(h) for _, h in sorted([*others, (planet, -nearest)]))
+        return names, "three-planet", f"three-planet term ({multiples}) with {listing(names)}", period
+    ((other, h),) = others
+    if nearest and nearest != h and beat < _NEAR * min(own, abs(own - 1 / planets[other].period)):
+        overtone, ratio = math.gcd(h, nearest), sorted((h, nearest), reverse=True)
+        label = f"{ratio[0] // overtone}:{ratio[1] // overtone} resonance with {names[0]}"
+        return names, "resonance", label + (f", harmonic {overtone}" if overtone > 1 else ""), period
+    return names, "chopping", f"chopping by {names[0]}, harmonic {h}", period
+
+
+def decompose(motion: Motion, planet: int, start: float, stop: float) -> TTVTerms:
+    """Take one planet's TTV apart. What no harmonic accounts for is the precession of its free elements."""
+    body = motion.system.planets[planet]
+    if stop - start > MAX_TRANSITS * body.period:
+        raise ValueError(
+            f"planet {body.name!r}: the window holds over {MAX_TRANSITS:,} transits, the limit for TTV terms"
+        )
+    transits = transits_between(motion, start, stop)[body.name]
+    if len(transits) == 0:
+        return TTVTerms(transits.time, ())
+    times = transits.time - motion.system.reference_time
+    delays: dict[Others, Floats] = defaultdict(lambda: np.zeros(len(times)))
+    for expansion, (part,) in motion.pieces([times], float(times.min()), float(times.max())):
+        for others, delay in _delays(motion, expansion, planet, times[part]).items():
+            delays[others][part] = delay
+    waves = [
+        (_describe(motion, planet, key), less_line(transits.number, delay))
+        for key, delay in delays.items()
+        if key
+    ]
+    waves.append(
+        (((), "precession", "precession of the orbit", math.inf), transits.ttv - sum(ttv for _, ttv in waves))
+    )
+    terms = [TTVTerm(*about, float(math.sqrt(2) * ttv.std()), ttv) for about, ttv in waves]
+    return TTVTerms(transits.time, tuple(sorted(terms, key=lambda term: -term.amplitude)))

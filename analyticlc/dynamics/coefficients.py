@@ -1,0 +1,85 @@
+"""The series' coefficients for each pair of planets, at that pair's ratio of semi-major axes."""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Records, inline, kernel
+from analyticlc.dynamics.laplace import laplace_table
+from analyticlc.dynamics.series import MAX_J, Series
+
+
+@inline
+def _write_rows(
+    monomial: Records, sums: Floats, count: int, second: bool, rows: Floats, start: np.uint64
+) -> None:
+    """A monomial's rows, from its coefficient c and from D c and D^2 c.
+
+    At fixed canonical x and y, Lambda d/d Lambda is 2 D + p for the inner planet and -2 D + q for the outer.
+    """
+    p, q = -monomial.inner_degree / 2, -2 - (monomial.degree - monomial.inner_degree) / 2
+    factors = (
+        (1.0, 0.0, 0.0),
+        (p, 2.0, 0.0),
+        (q, -2.0, 0.0),
+        (p * (p - 1), 4 * p - 2, 4.0),
+        (p * q, 2 * (q - p), -4.0),
+        (q * (q - 1), 2 - 4 * q, 4.0),
+    )
+    for level in range(6 if second else 3):
+        row, (plain, once, twice) = np.uint64(monomial.row + level), factors[level]
+        for j in range(count):
+            rows[row, start + np.uint64(j)] = plain * sums[0, j] + once * sums[1, j] + twice * sums[2, j]
+
+
+@inline
+def _sum_entries(
+    series: Series, monomial: Records, laplace: Floats, begin: int, count: int, sums: Floats
+) -> None:
+    """The direct part of c, D c and so on, for `count` values of j."""
+    first_weight, middle = np.uint64(MAX_J + begin), laplace.shape[2] // 2
+    for level in range(len(sums)):
+        for j in range(count):
+            sums[level, j] = 0.0
+        for at in range(monomial.first, monomial.last):
+            e = np.uint64(at)
+            entry = series.entries[e]
+            n, k, first = (
+                np.uint64(entry.derivative + level),
+                np.uint64(entry.k),
+                np.uint64(middle + begin + entry.shift),
+            )
+            for j in range(count):
+                sums[level, j] += (
+                    series.weights[e, first_weight + np.uint64(j)] * laplace[n, k, first + np.uint64(j)]
+                )
+
+
+@kernel
+def coefficient_rows(series: Series, orbits: Records, pairs: Records, second: bool) -> Floats:
+    """The rows of every pair side by side, filled in over the ranges of j that the pair keeps.
+
+    Second derivatives are filled in only with `second`.
+    """
+    columns = pairs[-1].centre + pairs[-1].reach + 1 if len(pairs) else 0
+    rows, order = np.empty((series.monomials[-1].row + 6, columns)), max(series.order, 2)
+    sums = np.zeros((3, columns))
+    two_sums = sums[:2]
+    for pair in pairs:
+        laplace = laplace_table(pair.alpha, order + (2 if second else 1), pair.reach + order + 2)
+        indirect = math.sqrt(
+            (1 - orbits[pair.planets[0]].beta) * (1 - orbits[pair.planets[1]].beta) / pair.alpha
+        )
+        for monomial in series.monomials:
+            begin, end = pair.begin[monomial.K, monomial.degree], pair.end[monomial.K, monomial.degree]
+            if begin == end:
+                continue
+            twice = second and monomial.coplanar
+            _sum_entries(series, monomial, laplace, begin, end - begin, sums if twice else two_sums)
+            for at in range(monomial.first_indirect, monomial.last_indirect):
+                term = series.indirect[at]
+                if begin <= term.j < end:
+                    for level, factor in enumerate((1.0, -0.5, 0.25)):
+                        sums[level, term.j - begin] += factor * indirect * term.factor
+            _write_rows(monomial, sums, end - begin, twice, rows, np.uint64(pair.centre + begin))
+    return rows

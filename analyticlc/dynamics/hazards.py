@@ -1,0 +1,83 @@
+"""Quick signs that the theory has failed outright. Each severity reaches 1 where the model becomes invalid."""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import Floats, Records, inline, kernel, norm, scale
+from analyticlc.dynamics.kepler import LONGITUDE
+from analyticlc.dynamics.orbits import LEAST_MASS, strength
+from analyticlc.dynamics.terms import Terms
+
+CROSSING, HILL, ECCENTRIC, INCLINED, RESONANT = range(5)
+LARGEST_SWING = 1.0  # radians; a resonant angle that is forced this far is about to librate
+
+
+@inline
+def _eccentricity(orbit: Records) -> complex:
+    return scale(orbit.X, math.sqrt(1 - norm(orbit.X) / 4))
+
+
+@inline
+def _resonant_swing(near: Records, far: Records) -> float:
+    """How far the angle of the nearest first-order resonance swings, the forced eccentricity included.
+
+    f27 and f31 are nearly linear in j, which is close enough here.
+    """
+    j = max(2.0, np.rint(near.n / (near.n - far.n)))
+    nu = max(abs(j * far.n - (j - 1) * near.n), 1e-30)
+    f, g = 0.8 * j - 0.4, 0.8 * j + 0.1 if j > 2 else 0.43
+    on_near, on_far = strength(near, far, far.axis), strength(far, near, far.axis)
+    drive = math.sqrt(norm(scale(far.X, g) - scale(near.X, f))) + (f * f * on_near + g * g * on_far) / nu
+    return 3 * ((j - 1) ** 2 * near.n * on_near + j * j * far.n * on_far) * drive / (nu * nu)
+
+
+@kernel
+def pair_hazards(orbits: Records, severities: Floats) -> float:
+    """Fill in severities[inner, outer, hazard], and return the worst."""
+    worst = 0.0
+    for outer in range(len(orbits)):
+        for inner in range(outer):
+            near, far = orbits[inner], orbits[outer]
+            if max(near.beta, far.beta) < 2 * LEAST_MASS:
+                continue
+            gap = max(far.axis - near.axis, 1e-9 * far.axis)
+            e_near, e_far = _eccentricity(near), _eccentricity(far)
+            offset = math.sqrt(norm(scale(e_far, far.axis) - scale(e_near, near.axis)))
+            hill = ((near.beta + far.beta) / 3) ** (1 / 3) * (near.axis + far.axis) / 2
+            e, e_outer, tilt = (
+                math.sqrt(norm(e_near)),
+                math.sqrt(norm(e_far)),
+                math.sqrt(norm(near.Y - far.Y)),
+            )
+            found = (
+                offset / gap,
+                (2 * math.sqrt(3) * hill + offset) / gap,  # Gladman (1993), at the orbits' closest
+                max((near.axis * e + far.axis * e_outer) / (0.9 * gap), max(e, e_outer) / 0.6),
+                max(
+                    2 * tilt * math.sqrt(near.axis * far.axis) / gap, tilt / 0.335
+                ),  # 39 degrees starts Kozai cycles
+                _resonant_swing(near, far) / LARGEST_SWING,
+            )
+            for hazard in range(5):
+                severities[inner, outer, hazard], worst = found[hazard], max(worst, found[hazard])
+    return worst
+
+
+@kernel
+def largest_swing(terms: Terms, longest: float) -> tuple[float, int]:
+    """The largest swing of any harmonic's own angle, up to `longest` days from the reference time; and its term."""
+    labels, amplitudes = terms
+    largest, which = 0.0, 0
+    for index in range(len(labels)):
+        label, own = labels[index], 0
+        for i in range(3):
+            own += label.multiples[i] * (label.planets[i] == label.planet)
+        swing = (
+            2.0 * own * own * norm(amplitudes[index, 0, LONGITUDE])
+        )  # the other planets add about half as much
+        if label.integrals == 2:
+            swing *= min(longest**2 / 2, (2 + abs(label.frequency) * longest) / label.frequency**2) ** 2
+        if swing > largest:
+            largest, which = swing, index
+    return math.sqrt(largest), which
