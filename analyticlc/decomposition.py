@@ -74,9 +74,10 @@ class TTVTerms:
 
 def _mid_times(motion: Motion, planet: int, times: Floats, elements: Floats) -> Floats:
     """Days from each time to mid-transit, on the orbits with these elements."""
-    states = kepler_states(elements, motion.orbits, planet)
+    orbit = motion.orbits[planet]
+    states = kepler_states(elements, orbit["axis"], orbit["mu"])
     to_sky(states, motion.frame, times)
-    return to_mid_transit(states, motion.orbits["mu"][planet])
+    return to_mid_transit(states, orbit["mu"])
 
 
 def _groups(labels: Records, planet: int) -> dict[Others, list[int]]:

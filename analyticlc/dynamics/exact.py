@@ -27,7 +27,7 @@ def _positions(orbits: Records, planet: int, longitudes: Floats) -> Floats:
     elements = np.empty((6, len(longitudes)))
     elements.T[:] = 0.0, 0.0, orbit["X"].real, orbit["X"].imag, orbit["Y"].real, orbit["Y"].imag
     elements[1] = longitudes
-    return kepler_states(elements, orbits, planet)[:3]
+    return kepler_states(elements, orbit["axis"], orbit["mu"])[:3]
 
 
 def direct_harmonics(orbits: Records, pair: Records, size: int) -> np.ndarray:

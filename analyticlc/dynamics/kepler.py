@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, cis, inline, kernel, norm, scale, smoothstep, turn
+from analyticlc.compiled import Floats, cis, inline, kernel, norm, scale, smoothstep, turn
 
 # The rows of an array of elements: L = delta Lambda/Lambda, the mean longitude, and the complex
 # eccentricity X and inclination Y. X and Y are scaled by the mean Lambda, not the osculating one.
@@ -61,12 +61,12 @@ def _tilt(flat: complex, zeta: complex, level: float) -> tuple[float, float, flo
 
 
 @kernel
-def kepler_states(elements: Floats, orbits: Records, planet: int) -> Floats:
+def kepler_states(elements: Floats, axis: float, mu: float) -> Floats:
     """Position and Keplerian velocity, shape (6, times), in the frame of the elements.
 
-    Elements that describe no ellipse give NaN.
+    `axis` is the semi-major axis at L = 0, and `mu` is G (M + m). Elements of no ellipse give NaN.
     """
-    count, axis, mu = elements.shape[1], orbits[planet].axis, orbits[planet].mu
+    count = elements.shape[1]
     states, work = np.empty((6, count)), np.empty((3, count))
     for t in range(count):
         x = scale(complex(elements[X_RE, t], elements[X_IM, t]), 1 / math.sqrt(1 + elements[L, t]))

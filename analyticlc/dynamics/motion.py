@@ -50,7 +50,8 @@ class Expansion(NamedTuple):
 
 def planet_states(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
     """One planet's position and Keplerian velocity, shape (6, times), in the invariable frame."""
-    return kepler_states(planet_elements(expansion, orbits, planet, times), orbits, planet)
+    elements = planet_elements(expansion, orbits, planet, times)
+    return kepler_states(elements, orbits["axis"][planet], orbits["mu"][planet])
 
 
 def planet_elements(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
@@ -201,7 +202,7 @@ class Motion:
                 orbit["longitude"] + orbit["n"] * times,
             )
             elements = np.array([np.zeros(len(times)), longitude, x.real, x.imag, y.real, y.imag])
-            states[planet] = kepler_states(elements, self.orbits, planet)
+            states[planet] = kepler_states(elements, orbit["axis"], orbit["mu"])
             to_sky(states[planet], self.frame, times)
         return states
 

@@ -89,10 +89,12 @@ def _refine(
 
     The count is -1 if any orbit does not exist.
     """
-    states, orbit = kepler_states(elements, orbits, planet), orbits[planet]
+    orbit = orbits[planet]
+    states = kepler_states(elements, orbit.axis, orbit.mu)
     for other in range(len(orbits) if forced else 0):
         if other != planet:  # the star's recoil, for which the other's mean orbit is close enough
-            recoil = kepler_states(mean_elements(free, span, orbits, other, guesses), orbits, other)
+            mean = mean_elements(free, span, orbits, other, guesses)
+            recoil = kepler_states(mean, orbits[other].axis, orbits[other].mu)
             for row in range(3, 6):
                 for t in range(len(guesses)):
                     states[row, t] += orbits[other].beta * recoil[row, t]
