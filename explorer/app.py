@@ -61,7 +61,7 @@ class Explorer(pn.viewable.Viewer):
         _load_extension()
         plot, scene = PLOTS[name], self._session.scene
         twin = (
-            (self._session.background.twin_now or Twin.of(scene))
+            (self._session.background.twin.value or Twin.of(scene))
             if scene.state.nbody and plot.curves
             else None
         )

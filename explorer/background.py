@@ -21,8 +21,8 @@ class Twin:
     """The N-body twin of a scene's model, its `Difference` from the model, and its curves by plot."""
 
     model_key: tuple[Any, ...]
-    source: Source
-    difference: Any
+    nbody: alc.NBody
+    difference: alc.Difference
     curves: dict[str, list[Trace]]
 
     @classmethod
@@ -30,7 +30,7 @@ class Twin:
         cls, scene: Scene, earlier: "Twin | None" = None, progress: Progress = lambda done: None
     ) -> "Twin":
         if earlier and earlier.model_key == scene.model_key:
-            nbody, difference = earlier.source.engine, earlier.difference
+            nbody, difference = earlier.nbody, earlier.difference
         else:
             nbody = alc.NBody(scene.source.model, scene.state.start, scene.state.stop)
             progress(0.4)
@@ -40,7 +40,7 @@ class Twin:
             progress(0.6 + 0.4 * step / len(PLOTS))
             if plot.curves:
                 curves[plot.name] = [as_nbody(trace) for trace in plot.curves(scene, source)]
-        return cls(scene.model_key, source, difference, curves)
+        return cls(scene.model_key, nbody, difference, curves)
 
 
 def _compile(progress: Progress) -> None:
@@ -80,8 +80,7 @@ class Background:
         else:
             self.sweep.cancel()
         if drawable and state.nbody:
-            earlier = self.twin.latest and self.twin.latest.value
-            self.twin.want((scene.model_key, scene.look), partial(Twin.of, scene, earlier))
+            self.twin.want((scene.model_key, scene.look), partial(Twin.of, scene, self.twin.last_value))
         else:
             self.twin.cancel()
 
@@ -89,9 +88,3 @@ class Background:
         """Start what is wanted. The heavy jobs wait until the sliders are at rest."""
         for job in self.jobs if at_rest else (self.compiling, self.validity):
             job.start()
-
-    @property
-    def twin_now(self) -> Twin | None:
-        """The twin of the present scene, once it is here."""
-        outcome = self.twin.outcome
-        return outcome.value if outcome else None

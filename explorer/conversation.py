@@ -122,8 +122,9 @@ class Conversation:
 
     def _paint(self) -> None:
         session, job = self.session, self.session.background.sweep
-        sweep = job.latest.value if job.latest else None
-        figures = session.painter.figures(session.scene, session.background.twin_now, sweep, not job.pending)
+        figures = session.painter.figures(
+            session.scene, session.background.twin.value, job.last_value, not job.pending
+        )
         for name, figure in figures.items():
             self._plots[f"trouble/{name}"] = figure if isinstance(figure, str) else ""
             if isinstance(figure, Figure):
@@ -135,7 +136,9 @@ def _link(scene: Scene) -> str:
 
 
 def _plot_view(name: str, figure: Figure) -> dict[str, Any]:
-    axes = {key: getattr(figure, key) for key in ("x_range", "y_range", "x_label", "y_label", "equal")}
+    axes = {
+        key: getattr(figure, key) for key in ("x_range", "y_range", "x_label", "y_label", "equal", "mirrored")
+    }
     return {
         f"axes/{name}": axes,
         f"words/{name}": {"caption": figure.caption, "legend": figure.legend, "message": figure.message},

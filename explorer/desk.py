@@ -13,9 +13,9 @@ from explorer.state import MAX_SPAN, MAX_TRANSITS, Dataset, State, transits_per_
 
 MAX_DATASETS = 20
 VARY = {
-    "what the data constrain": None,
+    "all that is constrained": None,
     "masses only": ("mass",),
-    "masses and ephemerides": ("mass", "period", "t0"),
+    "masses, ephemerides": ("mass", "period", "t0"),
 }
 
 
@@ -23,7 +23,7 @@ class Desk:
     """The files, the jobs and the last fit of one session.
 
     Attributes:
-        unread: the last drop, if some of its files could not be read; keywords may yet settle them.
+        last_drop: kept so that its files can be read again with keywords.
         fit: the last `Fit`, while the sliders are where it left them.
     """
 
@@ -32,14 +32,14 @@ class Desk:
         self.inbox = uploads.Inbox()
         self.noise = practice.Noise()
         self.catalog: uploads.Catalog | None = None
-        self.unread: uploads.Opened | None = None
+        self.last_drop: uploads.Opened | None = None
         self.keywords = ""
         self.vary = next(iter(VARY))
         self.reading, self.picking, self.fitting = self.jobs = (Job(), Job(), Job())
-        self._fit: Any = None
+        self._fit: alc.Fit | None = None
 
     @property
-    def fit(self) -> Any:
+    def fit(self) -> alc.Fit | None:
         state = self.session.state
         return self._fit if self._fit and state.datasets and self._fit.model.system == state.system else None
 
@@ -64,7 +64,7 @@ class Desk:
         state, vary = self.session.state, VARY[self.vary]
         model, data = state.model, [dataset.observations for dataset in state.datasets]
 
-        def work(progress: Progress) -> Any:
+        def work(progress: Progress) -> alc.Fit:
             return alc.fit(model, *data, vary=vary, progress=lambda fraction, chi2: progress(fraction))
 
         self.fitting.want(_fit_key(state), work)
@@ -89,10 +89,10 @@ class Desk:
                         raise ValueError(outcome.error)
                     apply(outcome.value)
 
-    def _apply_fit(self, fit: Any) -> None:
+    def _apply_fit(self, fit: alc.Fit) -> None:
         self._fit, self.session.state.system = fit, fit.model.system
         self.session.painter.forget_ranges()
-        summary = f"χ² is {words.rounded(fit.chi2)} for {fit.points:,} points"
+        summary = f"χ² is {words.chi2(fit.chi2)} for {fit.points:,} points"
         self.session.notice = Notice(f"Fitted: {summary}. Undo takes the sliders back.")
 
     def _apply_drop(self, opened: uploads.Opened) -> None:
@@ -103,14 +103,13 @@ class Desk:
             self.catalog = opened.catalog
             said.append(f"The table has {len(opened.catalog.hosts):,} hosts. Pick one in the box at the top.")
         self._add(opened.datasets)
-        said += [f"Read {dataset.label}: {describe(dataset)}." for dataset in opened.datasets]
-        self.unread = opened if opened.failed else None
-        if opened.datasets or opened.failed:
+        said += [f"Read {dataset.label}: {describe(dataset)}." for dataset in opened.datasets][:5]
+        said += ["Click a file's name to see what was inferred."] * bool(opened.datasets)
+        self.last_drop = opened
+        if opened.again:
             self.session.memory["section"] = "data"
         if said or opened.reasons:
-            self.session.notice = Notice(
-                " ".join([*opened.reasons[:3], *said[:6]]), error=bool(opened.reasons)
-            )
+            self.session.notice = Notice(" ".join([*opened.reasons[:3], *said]), error=bool(opened.reasons))
 
     def _add(self, datasets: list[Dataset]) -> None:
         """Add data, in place of any with the same label, and bring them into view."""

@@ -65,6 +65,18 @@ class Job:
         return latest if latest and self._wanted and latest.key == self.key else None
 
     @property
+    def value(self) -> Any:
+        """The value for the latest request; None if it failed or has yet to come."""
+        outcome = self.outcome
+        return outcome.value if outcome else None
+
+    @property
+    def last_value(self) -> Any:
+        """The last value to come, though it may be for an earlier request."""
+        latest = self.latest
+        return latest.value if latest else None
+
+    @property
     def pending(self) -> bool:
         return self._wanted is not None and self.outcome is None
 

@@ -47,7 +47,7 @@ def standalone(plot: Plot, figure: Figure) -> hv.Overlay:
     options = {"title": plot.title, "xlim": figure.x_range, "ylim": figure.y_range, "logx": plot.log_x}
     if figure.equal:
         reach = max(abs(edge) for edge in (*figure.y_range, *(figure.x_range or ())))
-        options.update(xlim=(-reach, reach), ylim=(-reach, reach))
+        options.update(xlim=(-reach, reach), ylim=(-reach, reach), invert_xaxis=figure.mirrored)
     size = {"frame_width": 300 if figure.equal else 520, "frame_height": 300}
     overlay = hv.Overlay(elements or [hv.Curve([], x, y)])
     return overlay.opts(**options, **size, legend_position="right", legend_limit=100, **_BOKEH)
@@ -113,21 +113,18 @@ def _name_layer(name: str, drawn: Any, element: Any) -> None:
 def _dress(plot: Plot, drawn: Any, element: Any) -> None:
     figure = drawn.state
     figure.update(name=plot.name, title=None, output_backend="canvas", outline_line_color=None)
-    figure.update(min_border_left=58, min_border_bottom=38, min_border_top=6, min_border_right=12)
-    figure.update(
-        x_range=models.Range1d(1, 10, syncable=False), y_range=models.Range1d(-1, 1, syncable=False)
-    )
+    figure.update(min_border_left=58, min_border_bottom=38, min_border_top=6, min_border_right=16)
+    figure.x_range, figure.y_range = (models.Range1d(start=1, end=10, syncable=False) for _ in "xy")
     for grid in figure.grid:
         grid.grid_line_color = "#eef0f4"
     for axis in figure.axis:
         axis.update(formatter=models.BasicTickFormatter(power_limit_high=8, power_limit_low=-5), **_AXIS)
-        axis.ticker.desired_num_ticks = 5
+    figure.yaxis.ticker.desired_num_ticks = 5
     if plot.log_x:
         ticks = [step * 10**power for power in range(-1, 7) for step in (1, 2, 5)]
         figure.xaxis.ticker = figure.xgrid.ticker = models.FixedTicker(ticks=ticks)
     points = [renderer for renderer in figure.renderers if renderer.data_source.name == "points"]
-    tools: list[models.Tool] = [models.HoverTool(renderers=points, tooltips=_TOOLTIP, limit=1)]
-    figure.toolbar = models.Toolbar(tools=tools, logo=None)
+    figure.toolbar.tools = [models.HoverTool(renderers=points, tooltips=_TOOLTIP, limit=1)]
     if plot.zoom:
         figure.add_tools(zoom := models.BoxZoomTool(dimensions="width"))
         figure.toolbar.active_drag = zoom

@@ -53,7 +53,7 @@ class Painter:
         return figure
 
     def figures(
-        self, scene: Scene, twin: Twin | None, sweep: Sweep | None, current: bool
+        self, scene: Scene, twin: Twin | None, sweep: Sweep | None, current: bool = True
     ) -> dict[str, Figure | str]:
         """Each plot's figure, or the reason that it has none."""
         figures: dict[str, Figure | str] = {}

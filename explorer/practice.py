@@ -1,5 +1,7 @@
 """Noisy observations of the present system, for a class that has no file."""
 
+from typing import Any
+
 import numpy as np
 import param
 
@@ -16,7 +18,7 @@ MAX_CADENCES = 100_000
 class Noise(param.Parameterized):
     """What to simulate, and the error of one point of each kind."""
 
-    kind = param.Selector(
+    kind: Any = param.Selector(
         objects={"transit times": "times", "light curve": "flux", "RV": "velocity", "astrometry": "offset"},
         label="Kind",
         doc="The kind of data to simulate.",

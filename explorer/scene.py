@@ -28,20 +28,20 @@ class Match:
     """How a dataset compares with a model, or why it can't."""
 
     dataset: Dataset
-    comparison: Any = None
+    comparison: alc.Comparison | None = None
     error: str = ""
 
 
 class Source:
     """Something that gives curves: a model, or its N-body twin."""
 
-    def __init__(self, model: alc.Model, state: State, twin: Any = None) -> None:
+    def __init__(self, model: alc.Model, state: State, twin: alc.NBody | None = None) -> None:
         self.model, self.system, self._state = model, model.system, state
-        self.engine = twin or model
+        self.twin, self.engine = twin, twin or model
 
     @cached_property
     def transits(self) -> dict[str, alc.Transits]:
-        return self.engine.transits(self._state.start, self._state.stop)
+        return self.twin.transits() if self.twin else self.model.transits(self._state.start, self._state.stop)
 
     @cached_property
     def matches(self) -> list[Match]:
@@ -53,7 +53,7 @@ class Source:
         except ValueError as error:
             return Match(dataset, error=str(error))
 
-    def residuals(self, kind: str, name: str | None = None) -> list[Any]:
+    def residuals(self, kind: str, name: str | None = None) -> list[alc.Residuals]:
         """The `Residuals` of one kind from every dataset, for one planet or instrument or for all."""
         every = [series for match in self.matches if match.comparison for series in match.comparison.series]
         return [one for one in every if one.kind == kind and name in (None, one.name) and len(one.time)]
@@ -112,12 +112,21 @@ class Scene:
         """The times shown by the plots of transits."""
         return self.state.span_zoom or (self.state.start, self.state.stop)
 
-    @cached_property
+    @property
     def wobble_window(self) -> Interval:
-        """The times shown for RV and astrometry: the data's, or a few orbits about the marked time."""
+        """The times shown for RV and astrometry."""
+        return self.state.wobble_zoom or self._usual_window
+
+    @property
+    def wobble_is_zoomed(self) -> bool:
+        """Whether `wobble_window` is more than the usual one moved along."""
+        widths = (np.ptp(window) for window in (self.wobble_window, self._usual_window))
+        return not math.isclose(*widths, rel_tol=1e-6)
+
+    @cached_property
+    def _usual_window(self) -> Interval:
+        """The times of the data, or a few orbits about the marked time."""
         state = self.state
-        if state.wobble_zoom:
-            return state.wobble_zoom
         data = [dataset.observations for dataset in state.datasets]
         times = [one.time for one in data if isinstance(one, alc.RadialVelocities | alc.Astrometry)]
         planets = state.system.planets

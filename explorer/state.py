@@ -90,12 +90,12 @@ class State(param.Parameterized):
     split: Any = _choice(
         "Split",
         "Split the selected planet's TTV into its causes.",
-        {"whole": "none", "by perturber": "planets", "by resonance": "terms"},
+        {"no split": "none", "by perturber": "planets", "by resonance": "terms"},
     )
     impact: Any = _choice(
         "Scale",
         "The impact parameter itself, or its drift about the mean. Auto shows the drift while it is small.",
-        {"auto": "auto", "value": "value", "drift": "drift"},
+        {"auto scale": "auto", "value": "value", "drift": "drift"},
     )
     fold: Any = _choice(
         "Fold",
@@ -168,6 +168,12 @@ class State(param.Parameterized):
     def set_planets(self, planets: list[alc.Planet]) -> None:
         """Add or remove planets."""
         self.system = replace(self.system, planets=tuple(planets))
+
+    def mark(self, time: float, window: Interval, recentre: bool = False) -> None:
+        """Mark a time. RV and astrometry keep showing `window`, moved along if need be or if asked."""
+        first, last = window
+        shift = time - (first + last) / 2 if recentre or not first <= time <= last else 0
+        self.param.update(time=time, transit=None, wobble_zoom=(first + shift, last + shift))
 
     def settle(self) -> None:
         """Refuse what is past the limits, and make the view's choices agree with the system."""

@@ -14,7 +14,7 @@ import numpy as np
 import analyticlc as alc
 from explorer.jobs import Progress
 
-SWEEP_POINTS = 72
+SWEEP_POINTS = 64
 LONGEST = 1e6  # days; stands for the infinite super-period of an exact resonance
 
 
@@ -130,10 +130,16 @@ class Sweep:
 
     @classmethod
     def of(cls, triple: Triple, progress: Progress = lambda fraction: None) -> "Sweep":
-        super_periods = np.geomspace(*triple.sweep_range, SWEEP_POINTS)
+        middle = min(triple.inner.super_period, LONGEST)
+        beats = np.linspace(-1, 1, 13) / (
+            triple.stop - triple.start
+        )  # the dip is narrow, if the span is long
+        rates = np.r_[1 / np.geomspace(*triple.sweep_range, SWEEP_POINTS), 1 / middle + beats]
+        low, high = triple.sweep_range
+        super_periods = np.unique(1 / rates[(rates > 0.999 / high) & (rates < 1.001 / low)])
         terms = []
         for step, super_period in enumerate(super_periods):
-            progress(step / SWEEP_POINTS)
+            progress(step / len(super_periods))
             try:
                 moved = triple.at(float(super_period))
                 terms.append(moved.full if moved else None)

@@ -3,16 +3,24 @@
 import ast
 import base64
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import analyticlc as alc
 from explorer.jobs import Progress
-from explorer.state import Dataset, natural_span
+from explorer.state import Dataset, Observations, natural_span
 
 MAX_MEGABYTES = 50  # of the files in one drop
 MAX_FILES = 200
-KEYWORDS = ("planet", "time_origin", "columns", "units", "where", "exposure", "instrument")
+_READERS: dict[str, Callable[..., Observations]] = {
+    "transit times": alc.read_transit_times,
+    "light curve": alc.read_light_curve,
+    "radial velocities": alc.read_radial_velocities,
+    "astrometry": alc.read_astrometry,
+}
+_IMPLIED = {"planet": "transit times", "exposure": "light curve", "instrument": "radial velocities"}
+KEYWORDS = ("kind", "time_origin", "columns", "units", "where", *_IMPLIED)
 
 
 @dataclass(frozen=True)
@@ -42,12 +50,12 @@ class Catalog:
 
 @dataclass
 class Opened:
-    """What one drop held, and the files that could not be read, each with the reason."""
+    """What one drop held, and why some of it could not be read. `again` is what keywords might settle."""
 
     system: alc.System | None = None
     catalog: Catalog | None = None
     datasets: list[Dataset] = field(default_factory=list)
-    failed: list[File] = field(default_factory=list)
+    again: list[File] = field(default_factory=list)
     reasons: list[str] = field(default_factory=list)
 
 
@@ -97,7 +105,7 @@ def parse_keywords(text: str) -> dict[str, Any]:
 
 def read(files: list[File], system: alc.System, keywords: dict[str, Any], progress: Progress) -> Opened:
     """Read a drop. Its FITS files make one light curve, and a saved system in it goes with its data."""
-    opened = Opened()
+    opened, failed = Opened(), []
     fits = [file for file in files if file.name.lower().removesuffix(".gz").endswith((".fits", ".fit"))]
     groups = [[file] for file in sorted(files, key=lambda file: not _is_json(file)) if file not in fits]
     for step, group in enumerate(groups + [fits] * bool(fits)):
@@ -105,8 +113,9 @@ def read(files: list[File], system: alc.System, keywords: dict[str, Any], progre
         try:
             _read_group(opened, group, opened.system or system, keywords)
         except ValueError as error:
-            opened.failed += [file for file in group if not _is_json(file)]
+            failed += [file for file in group if not _is_json(file)]
             opened.reasons.append(str(error) if group[0].name in str(error) else f"{_label(group)}: {error}")
+    opened.again = failed or [file for file in files if opened.datasets and not _is_json(file)]
     return opened
 
 
@@ -124,13 +133,20 @@ def _read_group(opened: Opened, group: list[File], system: alc.System, keywords:
     elif hosts := _hosts(group[0]):
         opened.catalog = Catalog(group[0], sorted(hosts, key=lambda host: (-hosts[host], len(host), host)))
     else:
-        try:
-            observations = alc.read_observations([file.open() for file in group], system, **keywords)
-        except TypeError as error:
-            if not keywords:
-                raise
-            raise ValueError(f"those keywords don't suit it ({error})") from None
-        opened.datasets.append(Dataset(_label(group), observations))
+        opened.datasets.append(Dataset(_label(group), _observations(group, system, **keywords)))
+
+
+def _observations(
+    group: list[File], system: alc.System, kind: object = None, **keywords: Any
+) -> Observations:
+    """Read files as the `kind` that is stated, or that a keyword implies, or else as whatever they hold."""
+    kind = kind or next((_IMPLIED[name] for name in keywords if name in _IMPLIED), None)
+    if kind is not None and str(kind) not in _READERS:
+        raise ValueError(f"kind must be one of {', '.join(map(repr, _READERS))}")
+    if misfits := [name for name in keywords if _IMPLIED.get(name, kind) != kind]:
+        raise ValueError(f"{misfits[0]} is not a keyword for {kind}")
+    reader = _READERS[str(kind)] if kind else alc.read_observations
+    return reader([file.open() for file in group], system, **keywords)
 
 
 def _hosts(file: File) -> dict[str, int]:

@@ -19,6 +19,10 @@ def interval(days: float) -> str:
     return f"{rounded(round(days * 86400, 2))} s"
 
 
+def chi2(value: float) -> str:
+    return f"{value:,.{int(value < 1e4)}f}" if value < 1e9 else f"{value:.2e}"
+
+
 def listed(names: list[str]) -> str:
     """Names as in "b, c and d"."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from explorer import uploads
+from explorer import uploads, words
 from explorer.controls import status, widgets
 from explorer.controls.widgets import Control
 from explorer.desk import VARY, Desk, describe
@@ -29,21 +29,25 @@ def section(session: Session, desk: Desk) -> list[Control]:
         *_datasets(session, desk),
         *_fit(session, desk),
         Control("drop", {**drop, "help": kinds}),
-        *_unread(desk),
+        *_read_again(session, desk),
         *widgets.row("practice", widgets.of(desk.noise, "kind", label=""), simulate),
         widgets.of(desk.noise, desk.noise.kind, id="noise"),
     ]
 
 
-def _unread(desk: Desk) -> list[Control]:
-    if not desk.unread:
+def _read_again(session: Session, desk: Desk) -> list[Control]:
+    drop = desk.last_drop
+    if not (drop and drop.again and (drop.reasons or set(drop.datasets) & set(session.state.datasets))):
         return []
-    example = 'planet="c", time_origin=2454900'
-    entry = {"kind": "entry", "label": "Read again with", "value": desk.keywords, "placeholder": example}
-    return [
-        widgets.text("unread", " ".join(desk.unread.reasons[:3]), "invalid"),
-        Control("keywords", entry, partial(desk.read, desk.unread.failed)),
-    ]
+    entry = {
+        "kind": "entry",
+        "label": "Read again with",
+        "value": desk.keywords,
+        "placeholder": 'planet="c", time_origin=…',
+        "help": f"The readers' keywords: {', '.join(uploads.KEYWORDS)}",
+    }
+    reasons = [widgets.text("unread", " ".join(drop.reasons[:3]), "invalid")] if drop.reasons else []
+    return [*reasons, Control("keywords", entry, partial(desk.read, drop.again))]
 
 
 def _datasets(session: Session, desk: Desk) -> list[Control]:
@@ -54,14 +58,15 @@ def _datasets(session: Session, desk: Desk) -> list[Control]:
         if matches:
             match = matches[place]
             said = (
-                f"Not compared: {match.error}" if match.error else f"{said} · χ² {match.comparison.chi2:,.1f}"
+                f"{said} · χ² {words.chi2(match.comparison.chi2)}"
+                if match.comparison
+                else f"Not compared: {match.error}"
             )
         shown = widgets.dialog(dataset.label, ("", [said]), ("What was inferred", notes))
-        hint = said + (f" · {len(notes)} note{'s' * (len(notes) > 1)}" if notes else "")
         show = partial(session.effects.append, shown)
         controls += widgets.row(
             f"dataset-{place}",
-            widgets.button(f"dataset-{place}", dataset.label, show, " ".join(notes), hint=hint, style="item"),
+            widgets.button(f"dataset-{place}", dataset.label, show, " ".join(notes), hint=said, style="item"),
             widgets.button(
                 f"discard-{place}", "×", partial(desk.remove, dataset), "Remove these data", style="bare"
             ),
@@ -75,7 +80,7 @@ def _fit(session: Session, desk: Desk) -> list[Control]:
     if desk.fitting.pending:
         stop = widgets.button("stop", "Stop", desk.fitting.cancel, "Stop the fit")
         return widgets.row("fitting", status.progress("fitting", "Fitting", desk.fitting), stop)
-    choices = {name: name for name in VARY}
+    choices = {f"vary {name}": name for name in VARY}
     vary = widgets.choice(
         "vary", "menu", choices, desk.vary, partial(setattr, desk, "vary"), help="What the fit varies"
     )

@@ -106,6 +106,6 @@ def _save(session: Session) -> None:
 
 
 def _csv(session: Session) -> None:
-    sweep = session.background.sweep.outcome
-    figures = session.painter.figures(session.scene, session.background.twin_now, sweep and sweep.value, True)
+    jobs = session.background
+    figures = session.painter.figures(session.scene, jobs.twin.value, jobs.sweep.value)
     _download(session, ".csv", export.as_csv({k: v for k, v in figures.items() if isinstance(v, Figure)}))

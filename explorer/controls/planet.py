@@ -109,7 +109,7 @@ def _scale(system: alc.System, planet: alc.Planet, name: str) -> Scale:
         return Scale(0, 0.6 if value < 0.5 else 0.95)
     if name == "omega" and value < 0:
         return Scale(-180, 180)
-    return Scale(*Fields.param[name].softbounds, Fields.param[name].log)
+    return Scale.of(Fields.param[name])
 
 
 def _hints(state: State, desk: Desk) -> dict[str, dict[str, object]]:

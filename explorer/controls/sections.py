@@ -9,9 +9,9 @@ import param
 from explorer.controls import widgets
 from explorer.controls.planet import add_planet
 from explorer.controls.widgets import Control, Scale
-from explorer.plots import PLOTS, three_planet
+from explorer.plots import PLOTS, three_planet, wobble
 from explorer.session import Session
-from explorer.state import Quantity, State
+from explorer.state import MAX_SPAN, Quantity, State
 
 COUPLINGS = {
     "none": "Fixed Keplerian orbits.",
@@ -45,26 +45,24 @@ def tabs(session: Session, section: str) -> Control:
 def model(session: Session) -> list[Control]:
     state = session.state
     first = state.notes.span[0] if state.notes else math.floor(state.home.planets[0].t0)
-    time = widgets.of(state, "time", scale=Scale(state.start, state.stop))
+    window, about = session.scene.wobble_window, State.param
+
+    def set_span(name: str, value: float) -> None:
+        state.param.update({name: value, "span_zoom": None})
+        if not state.start <= state.time <= state.stop:
+            state.mark(round(state.start + state.duration / 2), window)
+
+    scales = {"duration": Scale.of(about["duration"]), "start": Scale(first - 2000, first + 6000)}
     return [
         widgets.of(state, "coupling", "segments"),
         widgets.text("coupling-meaning", COUPLINGS[state.coupling], "quiet"),
         widgets.of(state, "order", "segments", label="Order in eccentricity and inclination"),
-        _then(widgets.of(state, "duration"), state, span_zoom=None),
-        _then(widgets.of(state, "start", scale=Scale(first - 2000, first + 6000)), state, span_zoom=None),
-        _then(time, state, transit=None, wobble_zoom=None),
+        *(
+            widgets.slider(name, about[name], getattr(state, name), scale, partial(set_span, name))
+            for name, scale in scales.items()
+        ),
+        widgets.slider("time", about["time"], state.time, Scale(*window), partial(state.mark, window=window)),
     ]
-
-
-def _then(control: Control, state: State, **cleared: None) -> Control:
-    """A control that also clears the choices which it overrules."""
-
-    def act(value: float) -> None:
-        assert control.act
-        control.act(value)
-        state.param.update(cleared)
-
-    return replace(control, act=act)
 
 
 def star(session: Session) -> list[Control]:
@@ -80,19 +78,33 @@ def star(session: Session) -> list[Control]:
     controls = []
     for name in list(StarFields.param)[1:]:
         about = StarFields.param[name]
-        scale = Scale(*about.softbounds, about.log).holding(values[name])
-        controls.append(widgets.slider(f"star_{name}", about, values[name], scale, partial(change, name)))
+        act = partial(change, name)
+        controls.append(widgets.slider(f"star_{name}", about, values[name], Scale.of(about), act))
     return controls
 
 
 def plot_options(session: Session) -> dict[str, list[Control]]:
     state, regions = session.state, {}
+    zoomed = {"span_zoom": bool(state.span_zoom), "wobble_zoom": session.scene.wobble_is_zoomed}
     for name, plot in PLOTS.items():
         controls = [widgets.of(state, option, label="") for option in plot.options]
-        if plot.zoom and getattr(state, plot.zoom):
+        if zoomed.get(plot.zoom):
             unzoom = partial(setattr, state, plot.zoom, None)
             controls.insert(0, widgets.button(f"unzoom-{name}", "Unzoom", unzoom, "Or double-click the plot"))
         regions[f"options-{name}"], regions[f"offer-{name}"] = controls, []
+    first, last = session.scene.wobble_window
+    wider = partial(setattr, state, "wobble_zoom", (2 * first - last, 2 * last - first))
+    regions[f"options-{wobble.RADIAL_VELOCITY.name}"].append(
+        widgets.button(
+            "wider", "Zoom out", wider, "Drag across the plot to zoom in", disabled=last - first > MAX_SPAN
+        )
+    )
+    _add_triple_options(state, regions)
+    return regions
+
+
+def _add_triple_options(state: State, regions: dict[str, list[Control]]) -> None:
+    """A choice of triple if there are several, or the offer of a planet if there is none."""
     names = state.names
     if len(names) > 3:
         triples = {", ".join(names[first : first + 3]): first for first in range(len(names) - 2)}
@@ -105,4 +117,3 @@ def plot_options(session: Session) -> dict[str, list[Control]]:
                 f"add-{plot.name}", "Add a planet", partial(add_planet, state), "Add a planet"
             )
             regions[f"options-{plot.name}"], regions[f"offer-{plot.name}"] = [], [offer]
-    return regions

@@ -1,8 +1,8 @@
 """How far to trust what is on the page, and what it is waiting for."""
 
 from functools import partial
-from typing import Any
 
+import analyticlc as alc
 from explorer import words
 from explorer.controls import widgets
 from explorer.controls.widgets import Control
@@ -41,10 +41,7 @@ def badge(session: Session) -> Control:
 
 def line(session: Session, desk: Desk) -> list[Control]:
     level, reasons = _validity(session)
-    said = " ".join(
-        reason[0].upper() + reason[1:] if reason[1:2].islower() else reason
-        for reason in map(_sentence, reasons)
-    )
+    said = " ".join(map(_sentence, reasons))
     controls = [widgets.text("reasons", said or LEVELS[level][1], level, help=said)]
     if session.drawable and session.state.datasets:
         controls.append(widgets.text("chi2", _chi2(session), "figure"))
@@ -52,7 +49,7 @@ def line(session: Session, desk: Desk) -> list[Control]:
         controls.append(
             widgets.text("difference", f"N-body failed: {outcome.error}", "invalid", help=outcome.error)
         )
-    elif twin := session.background.twin_now:
+    elif twin := session.background.twin.value:
         shown = widgets.dialog("Model less N-body", copy=str(twin.difference))
         summary = _difference(twin.difference)
         controls.append(
@@ -84,15 +81,17 @@ def _chi2(session: Session) -> str:
         return "χ²: the data don't suit this system"
     pinned = session.painter.pinned(session.scene)
     before, compared = _total(pinned) if pinned else (0.0, 0)
-    return f"χ² = {chi2:,.1f} for {points:,} points" + (f" (pinned: {before:,.1f})" if compared else "")
+    return f"χ² = {words.chi2(chi2)} for {points:,} points" + (
+        f" (pinned: {words.chi2(before)})" if compared else ""
+    )
 
 
-def _difference(difference: Any) -> str:
+def _difference(difference: alc.Difference) -> str:
     if not difference.matched:
         return "N-body: no true orbit shares this ephemeris"
     if not difference.time:
         return f"N-body differs by {words.rounded(difference.radial_velocity)} m/s rms"
-    name = max(difference.time, key=difference.time.get)
+    name = max(difference.time, key=difference.time.__getitem__)
     error, ttv = difference.time[name], difference.ttv[name]
     share = f", {words.rounded(round(100 * error / ttv, 1))}% of its TTV" if ttv > 1e-7 else ""
     return f"N-body differs by up to {words.interval(error)} rms (planet {name}{share})"

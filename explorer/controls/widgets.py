@@ -35,6 +35,12 @@ class Scale:
     high: float
     log: bool = False
 
+    @classmethod
+    def of(cls, about: Any) -> "Scale":
+        """The usual scale of a `Quantity`."""
+        low, high = about.softbounds
+        return cls(low, high, about.log)
+
     def holding(self, value: float) -> "Scale":
         """The same scale, stretched if a typed value lies beyond it."""
         if self.low <= value <= self.high or (self.log and value <= 0):
@@ -62,7 +68,7 @@ def slider(
         act(number)
 
     look = {"label": about.label, "unit": about.unit, "help": about.doc or "", "hint": "", **look}
-    look.update(kind="slider", value=value, steps=STEPS, **vars(scale))
+    look.update(kind="slider", value=value, steps=STEPS, **vars(scale.holding(value)))
     return Control(id, look, checked, about.label.lower())
 
 
@@ -77,17 +83,17 @@ def choice(
 
 def of(owner: param.Parameterized, name: str, kind: str = "menu", id: str = "", **look: Any) -> Control:
     """The control for a parameter."""
-    about, value, id = type(owner).param[name], getattr(owner, name), id or name
+    about: Any = type(owner).param[name]
+    value, id = getattr(owner, name), id or name
 
     def assign(new: Any) -> None:
         setattr(owner, name, new)
 
     if isinstance(about, param.Number):
-        scale = look.pop("scale", None) or Scale(*about.softbounds, about.log)
-        return slider(id, about, value, scale.holding(value), assign, **look)
+        return slider(id, about, value, Scale.of(about), assign, **look)
     look = {"label": about.label, "help": about.doc, **look}
     if isinstance(about, param.Boolean):
-        return Control(id, {"kind": "switch", "value": value, **look}, assign, about.label.lower())
+        return Control(id, {"kind": "switch", "value": value, **look}, assign, look["label"].lower())
     return choice(id, kind, about.names, value, assign, **look)
 
 

@@ -59,6 +59,7 @@ class Figure:
         y_limits: values outside these don't widen the y range.
         y_include: values that the y range always holds.
         equal: whether both axes have the same scale.
+        mirrored: whether x grows to the left, as east does on the sky.
         message: said in place of the traces, if there are none to show.
     """
 
@@ -73,6 +74,7 @@ class Figure:
     y_limits: Interval = (-math.inf, math.inf)
     y_include: tuple[float, ...] = ()
     equal: bool = False
+    mirrored: bool = False
     message: str = ""
 
 

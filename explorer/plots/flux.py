@@ -119,8 +119,7 @@ def _figure(scene: Scene) -> Figure:
     if scene.tapped:
         name, place = scene.tapped
         curves = [*(replace(curve, alpha=0.22) for curve in curves), _own_curve(scene, name, place)]
-        text = f"transit {scene.state.transit[1]} of {name}, day {scene.time:.3f}"
-        figure.legend.insert(0, Key(text, scene.color(name), "line"))
+        figure.caption = f"In bold, transit {scene.state.transit[1]} of {name}, on day {scene.time:.3f}"
     figure.traces = [
         horizontal(0, INK, alpha=0.5),
         *(t for name in names for t in _binned(scene, name)),

@@ -63,9 +63,7 @@ def _figure(scene: Scene) -> Figure:
     system, paths = scene.state.system, _curves(scene, scene.source)
     middles = [(path.x[len(path.x) // 2], path.y[len(path.y) // 2]) for path in paths]
     if scene.state.viewpoint == "earth":
-        figure = Figure(
-            f"The transits nearest to day {scene.time:.1f}, to scale", "stellar radii", "stellar radii"
-        )
+        figure = Figure(f"The transits nearest to day {scene.time:.1f}", "stellar radii", "stellar radii")
         figure.traces, figure.y_include, figure.y_limits = (
             [_disc(0, 0, 1, SUN, 0.55)],
             (-1.0, 1.0),
@@ -73,7 +71,8 @@ def _figure(scene: Scene) -> Figure:
         )
         for path, middle in zip(paths, middles, strict=True):
             size = system[path.label].radius * EARTH_RADIUS / (system.star.radius * SOLAR_RADIUS)
-            figure.traces.append(_disc(*middle, size, path.color))
+            dot = Trace(middle[:1], middle[1:], path.color, path.label, "guide", width=0, size=5)
+            figure.traces += [_disc(*middle, size, path.color), dot]
     else:
         figure = Figure(f"Where the planets are on day {scene.time:.1f}", "au", "au")
         figure.traces = [Trace([0], [0], SUN, "star", "guide", width=0, size=14)]

@@ -5,6 +5,7 @@ import math
 import analyticlc as alc
 from explorer import words
 from explorer.plots.figure import INK, MINUTES, Figure, Key, Plot, Tap, Trace, horizontal, shade, vertical
+from explorer.plots.transit_series import MAX_MARKERS
 from explorer.scene import GREY, Scene
 from explorer.state import State
 from explorer.triples import LONGEST, Sweep, Triple
@@ -23,9 +24,10 @@ def _term_figure(scene: Scene) -> Figure:
     figure.traces = [horizontal(0, alpha=0.6)]
     for name in _shown(scene, triple):
         full, paper, color = triple.full[name], triple.paper[name], scene.color(name)
+        width = 1.8 if len(full.time) <= MAX_MARKERS else 1.0
         figure.traces += [
-            Trace(full.time, full.ttv * MINUTES, color, f"{name}, in full"),
-            Trace(paper.time, paper.ttv * MINUTES, color, f"{name}, paper", width=1.3, dashed=True),
+            Trace(full.time, full.ttv * MINUTES, color, f"{name}, in full", width=width),
+            Trace(paper.time, paper.ttv * MINUTES, color, f"{name}, paper", width=0.7 * width, dashed=True),
         ]
     inner, outer = (words.rounded(pair.super_period) for pair in (triple.inner, triple.outer))
     figure.legend = [

@@ -79,9 +79,7 @@ def tap(values: Values) -> Callable[[State, Scene, Tap], None]:
         if chosen is None or chosen == state.transit:
             state.transit = None
             return
-        state.param.update(transit=chosen, time=round(time, 4))
-        first, last = scene.wobble_window
-        half = (last - first) / 2
-        state.wobble_zoom = (time - half, time + half)
+        state.mark(time, scene.wobble_window, recentre=True)
+        state.transit = chosen
 
     return mark

@@ -101,7 +101,8 @@ def _astrometry_figure(scene: Scene) -> Figure:
     measured = scene.source.residuals("astrometry")
     curves = _astrometry_curves(scene, scene.source)
     if scene.state.sky == "sky":
-        figure = Figure("The star's path about the centre of mass", "east (µas)", "north (µas)", equal=True)
+        figure = Figure("The star's path about the centre of mass", "east (µas)", "north (µas)")
+        figure.equal = figure.mirrored = True
         norths, easts = ([one for one in measured if one.name == name] for name in ("north", "east"))
         for north, east in zip(norths, easts, strict=True):
             figure.traces.append(observed(east.observed, north.observed, None, INK, "star"))
@@ -121,7 +122,7 @@ def _astrometry_figure(scene: Scene) -> Figure:
 
 
 def _mark_time(state: State, scene: Scene, at: Tap) -> None:
-    state.param.update(time=round(at.x, 3), transit=None, wobble_zoom=scene.wobble_window)
+    state.mark(at.x, scene.wobble_window)
 
 
 def _tap_astrometry(state: State, scene: Scene, at: Tap) -> None:

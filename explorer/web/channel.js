@@ -3,8 +3,8 @@
 const POLL_MS = 120, PATIENCE_MS = 6000, PIECE_BYTES = 1 << 20
 
 class Channel {
-  constructor(model, onAnswer, onSilence) {
-    Object.assign(this, {model, onSilence, queue: [], flying: null, name: String(Math.random())})
+  constructor(model, {onAnswer, onBusy, onSilence}) {
+    Object.assign(this, {model, onBusy, onSilence, queue: [], flying: null, name: String(Math.random())})
     model.on("msg:custom", (text) => {
       const answer = JSON.parse(text), mine = answer.to === this.name, landed = mine && this.flying
       if (mine) {
@@ -17,7 +17,7 @@ class Channel {
       landed?.then?.()
       clearTimeout(this.poll)
       if (answer.busy) this.poll = setTimeout(() => this.idle && this.send({type: "poll"}), POLL_MS)
-      this.busy = answer.busy
+      onBusy(answer.busy || !this.idle)
     })
   }
 
@@ -37,6 +37,7 @@ class Channel {
 
   send(message, then) {
     this.queue.push({message, then})
+    this.onBusy(true)
     this.next()
   }
 

@@ -3,6 +3,7 @@
 const WAITING = "The first run on a machine compiles the model's kernels, which takes about a minute. "
   + "Later runs start in seconds."
 const SILENT = "Python hasn't answered for a while. It may be busy; if it has stopped, start it again"
+const RELOAD = " and reload: the address keeps your system."
 
 function layOut(cards) {
   const regions = {}
@@ -39,10 +40,28 @@ function acceptDrops(node, channel) {
   }
 }
 
+/** JupyterLab can't see that a box inside a shadow root has the focus, and would take its keys as commands. */
+function keepKeys(node, host) {
+  node.onkeydown = (event) => event.stopPropagation()
+  node.addEventListener("focusin", () => {
+    while (host.getRootNode().host) host = host.getRootNode().host
+    host.dataset.lmSuppressShortcuts = "true"
+  })
+}
+
+/** A notebook's cell is narrow, so there the app offers to fill the screen. */
+function offerFullScreen(node) {
+  const toggle = element("button", "full-screen", "Full screen")
+  toggle.onclick = () => document.fullscreenElement ? document.exitFullscreen() : node.requestFullscreen()
+  if (document.fullscreenEnabled) node.querySelector("header").append(toggle)
+}
+
 export function render({model, view}) {
   const ownPage = model.own_page
-  const channel = new Channel(model, apply, (silent) => {
-    setText(silence, silent ? `${SILENT}${ownPage ? " and reload: the address keeps your system." : "."}` : "")
+  const channel = new Channel(model, {
+    onAnswer: apply,
+    onBusy: (busy) => node.ariaBusy = String(busy),
+    onSilence: (silent) => setText(silence, silent ? SILENT + (ownPage ? RELOAD : ".") : ""),
   })
   const widgets = new Widgets(channel), children = model.get_child("plots")
   const cards = Object.fromEntries(model.cards.map(([name, title], place) => (
@@ -70,19 +89,23 @@ export function render({model, view}) {
   }
   const perform = {download, upload: () => channel.upload(), dialog: (effect) => openDialog(node, ownPage, effect)}
 
-  function apply({changes, effects, busy}) {
+  function apply({changes, effects}) {
     for (const [key, value] of Object.entries(changes)) {
       const [kind, ...names] = key.split("/")
       show[kind](value, ...names)
     }
     for (const effect of effects) perform[effect.kind](effect)
-    node.ariaBusy = String(busy || !channel.idle)
   }
 
   node.classList.toggle("own-page", ownPage)
   acceptDrops(node, channel)
   const fragment = () => ownPage ? location.hash.slice(1) : ""
-  if (ownPage) addEventListener("hashchange", () => channel.send({type: "link", link: fragment()}))
+  if (ownPage) {
+    addEventListener("hashchange", () => channel.send({type: "link", link: fragment()}))
+  } else {
+    keepKeys(node, view.el)
+    offerFullScreen(node)
+  }
   channel.send({type: "hello", link: fragment()})
   return node
 }

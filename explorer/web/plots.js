@@ -64,7 +64,9 @@ class Card {
       const scale = Math.max(...ranges.map(([low, high], axis) => (high - low) / sizes[axis]))
       ranges = ranges.map(([low, high], axis) => [-1, 1].map((side) => (low + high + side * scale * sizes[axis]) / 2))
     }
-    ;[plot.x_range, plot.y_range].forEach((range, axis) => range.setv({start: ranges[axis][0], end: ranges[axis][1]}, LOCAL))
+    const [left, right] = axes.mirrored ? [...ranges[0]].reverse() : ranges[0]
+    plot.x_range.setv({start: left, end: right}, LOCAL)
+    plot.y_range.setv({start: ranges[1][0], end: ranges[1][1]}, LOCAL)
     plot.below[0].setv({axis_label: axes.x_label}, LOCAL)
     plot.left[0].setv({axis_label: axes.y_label}, LOCAL)
   }
