@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from analyticlc.bodies import Planet, Star
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS, G
-from analyticlc.data.archive import JUPITER_MASS, Archive, Record
+from analyticlc.data.archive import JUPITER_MASS, JUPITER_RADIUS, Archive, Record
 from analyticlc.data.origins import KEPLER, TESS
 from analyticlc.data.tables.sources import Source, load, naming
-from analyticlc.data.tables.table import quoted
+from analyticlc.data.tables.table import quoted, several
 from analyticlc.system import System
 
 SOLAR_GRAVITY = 4.438  # log10 of cm/s^2
@@ -74,17 +74,23 @@ def _system(archive: Archive, host: str, notes: list[str]) -> System:
     if not records:
         raise ValueError("all its candidates are false positives")
     if skipped := int(archive.is_false[archive.hosts[host]].sum()):
-        notes.append(f"Skipped {skipped} false {'positive' if skipped == 1 else 'positives'}.")
+        notes.append(f"Skipped {several(skipped, 'false positive')}.")
     star = _star(records, notes)
     origin = KEPLER if archive.is_koi or re.match("kepler|k2|koi|kic|epic", host, re.I) else TESS
-    planets = [planet for record in records if (planet := _planet(record, star, origin))]
+    planets: list[Planet] = []
+    for record in records:
+        try:
+            planets += System(star, [_planet(record, star, origin)]).planets
+        except ValueError as error:
+            record.remarks = [f"left out ({error})"]
     by_remark = defaultdict(list)
     for record in records:
         for remark in dict.fromkeys(record.remarks):
             by_remark[remark].append(record.name)
-    notes += [f"For {', '.join(names)}: {remark}." for remark, names in by_remark.items()]
+    remarks = [f"For {', '.join(names)}: {remark}." for remark, names in by_remark.items()]
     if not planets:
-        raise ValueError("none of its planets has a period, and a mass or a radius")
+        raise ValueError("none of its planets can be used. " + " ".join(remarks))
+    notes += remarks
     notes.append("All nodes are 0, and all planets cross the same half of the star.")
     if not archive.is_koi:
         notes.append(
@@ -130,7 +136,7 @@ def radius_from_mass(mass: float) -> float:
     return next(factor * mass**power for largest, factor, power in _POWER_LAWS if mass <= largest)
 
 
-def _planet(record: Record, star: Star, origin: float) -> Planet | None:
+def _planet(record: Record, star: Star, origin: float) -> Planet:
     values, remarks = record.values, record.remarks
     mass, radius = values.get("mass"), values.get("radius")
     if mass is None and (radius or "mass" in record.limits):
@@ -138,11 +144,12 @@ def _planet(record: Record, star: Star, origin: float) -> Planet | None:
         is_limit = mass == record.limits.get("mass")
         remarks.append("the mass is an upper limit" if is_limit else "the mass is estimated from the radius")
     if mass is None or not values.keys() & {"period", "axis"}:
-        remarks[:] = [f"left out, for want of {'a mass or a radius' if mass is None else 'a period'}"]
-        return None
+        raise ValueError(f"the table has no {'mass or radius' if mass is None else 'period'}")
     if radius is None:
         radius = radius_from_mass(mass)
         remarks.append("the radius is estimated from the mass")
+    elif radius > 3 * JUPITER_RADIUS:
+        remarks.append("the radius is a star's, so it is badly measured or no planet")
     pull = G * (star.mass + mass * EARTH_MASS)
     period = values.get("period") or math.tau * math.sqrt(values["axis"] ** 3 / pull)
     if "period" not in values:

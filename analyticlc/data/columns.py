@@ -1,7 +1,7 @@
 """Which column of a table holds what, in which unit, and which of its rows count."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from analyticlc.checks import number, refuse
 from analyticlc.data.arrays import Floats
-from analyticlc.data.tables.headings import Heading, parse_heading
-from analyticlc.data.tables.table import Column, Table, quoted
+from analyticlc.data.tables.headings import Heading
+from analyticlc.data.tables.meanings import meanings, owner
+from analyticlc.data.tables.table import Column, Table, quoted, several
 from analyticlc.data.tables.units import SCALES, spelled, unit_in
 
 Mask = NDArray[np.bool_]
@@ -60,7 +61,7 @@ class Sheet:
         self.dropped: Counter[str] = Counter()
         self.table = _selected(table, keywords.where or {})
         self.chosen = [self.table.column(key) for key in keywords.where or {}]
-        self.meaning = _meanings(self.table.columns)
+        self.meaning = meanings(self.table.columns)
         self.settled = {
             role: key is not None and self.table.column(key) for role, key in (keywords.columns or {}).items()
         }
@@ -110,37 +111,11 @@ class Sheet:
         """The column with another's errors, or the two with its upper and lower errors."""
         if role in self.settled:
             return [given] if (given := self.settled[role]) else []
-        found = [c for c, heading in self.meaning.items() if heading.is_error and self._owner(c) is column]
-        found = sorted((c for c in found if c.is_numeric), key=lambda c: self.meaning[c].strange)
+        errors = [c for c, heading in self.meaning.items() if heading.is_error and c.is_numeric]
+        found = sorted((c for c in errors if owner(c, self.meaning, self.main) is column), key=self.rank)
         sides = [c for c in found if self.meaning[c].is_side]
         twins = len(found) == 2 and self.meaning[found[0]].words == self.meaning[found[1]].words
         return found if twins else sides if len(sides) == len(found) == 2 else found[:1]
-
-    def _owner(self, error: Column) -> Column | None:
-        """The column that an error belongs to: the likest in name, and of those the nearest before it."""
-        heading = self.meaning[error]
-        owners = [c for c, other in self.meaning.items() if not other.is_error and c.is_numeric]
-        namesakes = [c for c in owners if heading.words and self.meaning[c].words == heading.words]
-        if heading.quantity:
-            owners = [c for c in owners if self.meaning[c].quantity == heading.quantity]
-        else:
-            owners = namesakes or [column for column in owners if self._may_own(column, error)]
-        order = [other.is_error for c, other in self.meaning.items() if other.is_error or c in owners]
-        errors_lead = order[0] and not order[-1]
-
-        def distance(column: Column) -> tuple[int, bool, int]:
-            unlike = len(heading.words ^ self.meaning[column].words) if heading.quantity else 0
-            step = column.position - error.position
-            return unlike, (step > 0) != errors_lead, abs(step)
-
-        return min(owners, key=distance, default=None)
-
-    def _may_own(self, column: Column, error: Column) -> bool:
-        """Whether a column may be the one meant by a bare "error"."""
-        quantity = self.meaning[column].quantity
-        if quantity in ("", "other"):
-            return column.position == error.position - 1 and column.name != "" and not column.is_whole
-        return quantity in (self.main, "offset", "duration", "duration change", "magnitude", "east")
 
     def errors(self, column: Column, role: str = "error") -> tuple[Floats, Column] | None:
         """A column's errors in the file's unit, and the column whose heading gives that unit."""
@@ -150,6 +125,9 @@ class Sheet:
         if len(found) == 1:
             return found[0].values, found[0]
         self.note(f"Averaged the upper and lower errors, {found[0]} and {found[1]}.")
+        below, above = sorted((side.values - column.values for side in found), key=np.nansum)
+        if np.mean((below < 0) & (above > 0)) > 0.8 * np.mean(np.isfinite(below)):  # the ends of an interval
+            return (above - below) / 2, found[0]
         sides = [side.values * (-1 if np.median(side.known) < 0 else 1) for side in found]
         return np.mean(sides, axis=0), found[0]
 
@@ -177,17 +155,14 @@ class Sheet:
         for column in [] if set(flags) & set(self.chosen) else flags:
             words = np.isin(column.labels, ["True", "true", "TRUE", "yes", "Y", "y"])
             flagged = np.nan_to_num(column.values) != 0 if column.is_whole else words
-            if flagged.all():
-                self.note(f"Every row has a flag in {column}, so it was not used.")
+            is_inverted = "quality" in self.meaning[column].words and set(column.known) == {0, 1}
+            if flagged.all() or (is_inverted and flagged.mean() > 0.5):
+                self.note(f"Didn't use {column}, which flags most rows; where can choose rows by it.")
             else:
                 self.drop(np.sum(keep & flagged), f"a flag in {column}")
                 keep = keep & ~flagged
-        for column in self.unnamed():
-            if (
-                "flag" in self.meaning[column].words
-                and column not in self.chosen
-                and len(set(column.labels)) > 1
-            ):
+        for column in [c for c in self.unnamed() if "flag" in self.meaning[c].words and c not in self.chosen]:
+            if len(set(column.labels)) > 1:
                 self.note(f"Didn't use {column}, whose meaning is unknown; where can choose rows by it.")
         return keep
 
@@ -213,27 +188,7 @@ class Sheet:
 
 def counted(dropped: Counter[str]) -> list[str]:
     """A sentence for each fault for which rows were dropped."""
-    return [f"Dropped {n} {'row' if n == 1 else 'rows'} with {fault}." for fault, n in dropped.items() if n]
-
-
-def _meanings(columns: list[Column]) -> dict[Column, Heading]:
-    """Each column's heading. In "t_b, t_e" the letters are planets, and in "err_p, err_m" they are sides."""
-    endings = defaultdict(set)
-    parts = [re.fullmatch(r"(.+?)[_ ]([b-impu])( ?[(\[].*)?", column.name.lower()) for column in columns]
-    for found in filter(None, parts):
-        endings[found[1]].add(found[2])
-    meanings = {}
-    for column, part in zip(columns, parts, strict=True):
-        name = column.name
-        if part and len(endings[part[1]]) > 1:
-            name = f"{part[1]} {'upper' if part[2] in 'mpu' else 'of' + part[2]} {part[3] or ''}"
-        heading = parse_heading(name)
-        if not heading.is_known and column.description:
-            heading = parse_heading(column.description)
-        if heading.quantity == "number" and np.any(column.known % 0.5 != 0):
-            heading = Heading(is_error=True) if heading.words == {"e"} else heading._replace(quantity="time")
-        meanings[column] = heading
-    return meanings
+    return [f"Dropped {several(n, 'row')} with {fault}." for fault, n in dropped.items() if n]
 
 
 def _selected(table: Table, where: Mapping[Any, Any]) -> Table:

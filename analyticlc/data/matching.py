@@ -28,6 +28,10 @@ class Match(NamedTuple):
     track: tracks.Track
     offset: float | None
 
+    def distance(self, axis: Axis) -> float:
+        """How far most of the times lie from the planet's ephemeris, in periods."""
+        return tracks.distance(self.track, axis.apply(self.series.times), self.planet)
+
     @property
     def fit(self) -> float:
         """The log-likelihood of the rows against times at random, less a price for each choice made."""
@@ -92,9 +96,12 @@ def _candidates(series: Series, axis: Axis, system: System) -> list[Match]:
     """The planets that a series lines up with, the best first."""
     found = []
     for planet, track in series.followed.items():
+        is_sure = track.transits >= (3 if track.scatter < 0.01 else 5) or names_planet(
+            series.label, planet.name
+        )
         if not has_epoch(system, planet):
             limit = NEAR / 3 if axis.origin == axis.system_origin else 0.0
-        elif axis.stated and (track.transits >= 5 or names_planet(series.label, planet.name)):
+        elif axis.stated and is_sure:
             limit = FAR
         else:
             limit = min(NEAR + 2 * track.scatter, FAR) if track.transits >= 5 else NEAR
@@ -113,10 +120,17 @@ def _read(way: list[Series], axis: Axis, system: System, planets: list[Planet]) 
         mixed = tracks.untangle(axis.apply(whole.times), dated) if len(way) < 30 else []
         parts = [replace(whole, rows=whole.rows[rows], is_picked_out=True) for rows in mixed if len(rows)]
         every += [part.following(planets) for part in parts] or [whole]
-    for series in every:
-        for found in _candidates(series, axis, system)[:1]:
-            if len(hosts) < 2 or series.host == own or (found.offset or 1) < NEAR / 3 + found.track.scatter:
-                by_host[series.host].append(found)
+    matches = [found for series in every for found in _candidates(series, axis, system)[:1]]
+    # Among many series that fit nothing, one may come near by chance, so it must come very near.
+    is_minority = 2 * sum(len(found.series.rows) for found in matches) < sum(len(one.rows) for one in every)
+    for found in matches:
+        is_named = own != "" and found.series.host == own
+        if (
+            is_named
+            or not (is_minority or len(hosts) > 1)
+            or found.distance(axis) < 0.005 + 3 * found.track.scatter
+        ):
+            by_host[found.series.host].append(found)
     unlabelled = by_host.pop("", [])
     if own not in hosts:
         own = max(by_host, key=lambda host: sum(found.fit for found in by_host[host]), default="")
@@ -173,8 +187,10 @@ def _check_period_is_enough(reading: Reading, system: System, is_settled: bool) 
     if len({series.host for series in rivals}) > 1:
         raise NoMatchError("it has several stars, and none lines up with the system; choose rows with where")
     first = reading.matches[0]
+    is_dated = any(has_epoch(system, found.planet) for found in reading.matches)
     agreed = f"the times in {first.series} keep the period of planet {first.planet.name!r}"
     if not reading.axis.stated and reading.axis.weight < REMARKED / 2:
-        raise ValueError(f"{agreed}, but line up with its t0 in no usual time origin; pass time_origin")
-    if not is_settled and any(has_epoch(system, found.planet) for found in reading.matches):
+        why = "line up with its t0 in no usual origin" if is_dated else "it has no t0 to tell their origin by"
+        raise ValueError(f"{agreed}, but {why}; pass time_origin")
+    if is_dated and not is_settled:
         raise ValueError(f"{agreed}, but miss its ephemeris. Correct its t0, or pass time_origin or planet")

@@ -11,7 +11,7 @@ from analyticlc.checks import refuse
 from analyticlc.data.arrays import errors_or_scatter
 from analyticlc.data.columns import Keywords, Sheet, counted
 from analyticlc.data.tables.sources import naming
-from analyticlc.data.tables.table import Table
+from analyticlc.data.tables.table import Table, several
 from analyticlc.system import System
 
 Arrays = dict[str, NDArray[Any]]
@@ -70,7 +70,7 @@ def joined(parts: list[Arrays], value: str, notes: list[str]) -> Arrays:
     order = np.lexsort((whole[value], whole["time"]))
     is_new = np.append(True, (np.diff(whole["time"][order]) != 0) | (np.diff(whole[value][order]) != 0))
     if not is_new.all():
-        notes.append(f"Dropped {np.sum(~is_new)} exact copies of other rows.")
+        notes.append(f"Dropped {several(np.sum(~is_new), 'duplicate row')}.")
     return {name: array[order[is_new]] for name, array in whole.items()}
 
 
@@ -82,7 +82,7 @@ def with_errors(whole: Arrays, error: str, value: str, groups: NDArray[Any] | No
         whole[error] = np.where(missing, estimates, whole[error])
         size = np.median(estimates[missing])
         notes.append(
-            f"Found no errors for {missing.sum()} values of {value}, and took their scatter, "
+            f"Found no errors for {missing.sum()} values of {value}, and estimated "
             f"{size:.3g}; if the file has them, pass columns."
         )
     return bool(missing.any())

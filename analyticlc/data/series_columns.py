@@ -8,7 +8,7 @@ from analyticlc.data.arrays import Floats
 from analyticlc.data.columns import Mask, Sheet
 from analyticlc.data.expected import resemblance
 from analyticlc.data.names import host_in, is_other_star, star_key
-from analyticlc.data.origins import FULL_DATE, axes, choose, describe, in_days
+from analyticlc.data.origins import FULL_DATE, J2000, axes, choose, describe, has_calendar, in_days
 from analyticlc.data.tables.table import Column, quoted
 from analyticlc.system import System
 
@@ -21,6 +21,8 @@ def time_column(sheet: Sheet) -> Column:
         return column.is_date, column.is_whole, "bjd" not in words, "tdb" not in words, sheet.rank(column)
 
     if named := sorted(sheet.all("time"), key=rank):
+        if len(named) > 1 and rank(named[0]) == rank(named[1]) and _are_unrelated(*named[:2]):
+            raise ValueError(f"both {named[0]} and {named[1]} could be the time; pass columns")
         if len(named) > 1:
             sheet.note(f"Took the times from {named[0]}.")
         return named[0]
@@ -34,6 +36,11 @@ def time_column(sheet: Sheet) -> Column:
     return spare[0]
 
 
+def _are_unrelated(first: Column, second: Column) -> bool:
+    apart = first.values - second.values
+    return not np.isfinite(apart).any() or bool(np.nanmax(apart) - np.nanmin(apart) > 1)
+
+
 def _is_like_times(column: Column) -> bool:
     is_ordered = len(column.known) > 5 and abs(np.mean(np.sign(np.diff(column.known)))) > 0.7
     return bool(is_ordered or FULL_DATE < np.median(column.known) < 2_500_000)
@@ -43,7 +50,7 @@ def value_columns(sheet: Sheet, time: Column, quantities: tuple[str, ...]) -> li
     """A column for each quantity. Without names, they are taken to follow the time, and their errors them."""
     for quantity in quantities:
         for column in (sheet.all(quantity) or sheet.all(quantity, numeric=False))[:1]:
-            _check_numbers(column)
+            check_numbers(column)
     missing = [quantity for quantity in quantities if not sheet.all(quantity)]
     if not missing:
         return [_plainest(sheet, quantity) for quantity in quantities]
@@ -57,7 +64,7 @@ def value_columns(sheet: Sheet, time: Column, quantities: tuple[str, ...]) -> li
     for column, quantity in zip(values, quantities, strict=True):
         sheet.assign(column, quantity)
     for column, value, quantity in zip(errors, values, quantities, strict=False):
-        is_label = column.is_whole and not value.is_whole and column.known.min() < column.known.max() < 10
+        is_label = column.is_whole and 0 < np.count_nonzero(np.diff(column.known)) < len(set(column.known))
         has_error = "error" in sheet.settled or sheet.error_columns(value)
         if is_positive(column) and not is_label and not has_error:
             sheet.assign(column, quantity, is_error=True)
@@ -69,7 +76,7 @@ def is_positive(column: Column) -> bool:
     return bool(np.mean(column.known > 0) > 0.8)
 
 
-def _check_numbers(column: Column) -> None:
+def check_numbers(column: Column) -> None:
     """Much text among numbers is a notation that isn't understood, and dropping it could bias the rest."""
     if column.cells.dtype.kind not in "biuf":
         texts = column.labels[np.isnan(column.values) & (column.labels != "")]
@@ -137,4 +144,8 @@ def on_axis(
         "in which the planets' signal lines up best" if by_signal else "the likeliest origin for this system"
     )
     describe(sheet, column, options[index], system, reason)
-    return options[index].apply(times)
+    times = options[index].apply(times)
+    year = 2000 + (np.median(times) + system.time_origin - J2000) / 365.25
+    if has_calendar(system) and not 1850 < year < 2200 and sheet.keywords.time_origin is None:
+        raise ValueError(f"the times in {column} would fall in the year {year:.0f}; pass time_origin")
+    return times

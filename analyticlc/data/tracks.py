@@ -93,6 +93,12 @@ def offset(track: Track, times: Floats, planet: Planet) -> float:
     return max(float(overall), MIN_OFFSET)
 
 
+def distance(track: Track, times: Floats, planet: Planet) -> float:
+    """How far most of a series lies from a planet's ephemeris, in periods, with no allowance for a drift."""
+    away = (times - planet.t0) / planet.period - numbered(track, times, planet)
+    return float(np.quantile(np.abs(away), 0.75))
+
+
 def untangle(times: Floats, planets: list[Planet]) -> list[NDArray[np.intp]]:
     """The rows of each planet, in an unlabelled mix of several planets' times on the system's axis.
 

@@ -10,6 +10,8 @@ from analyticlc.data.origins import FULL_DATE, in_days
 from analyticlc.data.tables.table import Column
 from analyticlc.system import System
 
+MAX_TIME_COLUMNS = 40
+
 
 class Block(NamedTuple):
     """A column of times with its companions. Planets that stand side by side have a block each."""
@@ -25,11 +27,16 @@ def find_blocks(sheet: Sheet, system: System) -> list[Block]:
     for quantity, kind in (("velocity", "radial velocities"), ("flux", "a light curve")):
         if sheet.all(quantity) and "time" not in sheet.settled:
             raise ValueError(f"it holds {kind}, by its {sheet.all(quantity)[0]}; if not, pass columns")
+    for column in sheet.unnamed():
+        if column.position < 2 and _holds_koi_numbers(column):
+            sheet.assign(column, "planet")
     named = sheet.all("time")
     found = [c for c in named if not c.is_whole] or named or _unnamed_times(sheet, system.planets[0].period)
     if not found:
         hint = " An O-C needs its calculated time beside it." if sheet.all("offset") else ""
         raise ValueError(f"no column holds times; {sheet.table.listing()}.{hint} Pass columns")
+    if len(found) > MAX_TIME_COLUMNS:
+        raise ValueError(f"{len(found)} columns hold times, more than the limit of {MAX_TIME_COLUMNS}")
     groups = _alternatives(found)
     columns = sorted((_observed(sheet, group) for group in groups), key=lambda column: column.position)
     for column, following in zip(columns, [*columns[1:], None], strict=True):
@@ -43,6 +50,14 @@ def find_blocks(sheet: Sheet, system: System) -> list[Block]:
         offset, duration = (_companion(sheet, kind, column, columns) for kind in ("offset", "duration"))
         blocks.append(Block(column, _unpadded(in_days(sheet, column)), offset, duration))
     return blocks
+
+
+def _holds_koi_numbers(column: Column) -> bool:
+    """Whether a column has only a few values, and all like 137.01."""
+    distinct = np.unique(column.known)
+    hundredths = np.round(distinct % 1 * 100, 6)
+    is_repeated = 0 < 3 * len(distinct) <= len(column.known)
+    return bool(is_repeated and distinct.min() > 1 and np.isin(hundredths, range(1, 10)).all())
 
 
 def _unpadded(times: Floats) -> Floats:
@@ -92,7 +107,7 @@ def _same_transits(first: Column, second: Column) -> bool:
 def _roughness(column: Column) -> float:
     """The typical change from one step to the next, which is nil for calculated times."""
     steps = np.abs(np.diff(column.known))
-    steps = steps[steps > 0]
+    steps = steps[steps > 1e-6]
     if len(steps) < 2:
         return 0.0
     per_orbit = steps / np.rint(steps / np.quantile(steps, 0.2, method="lower")).clip(1)

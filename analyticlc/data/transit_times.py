@@ -8,12 +8,12 @@ import numpy as np
 
 from analyticlc.checks import refuse
 from analyticlc.data.columns import GAP, Columns, Keywords, Sheet
-from analyticlc.data.matching import Reading, match
+from analyticlc.data.matching import FAR, Reading, match
 from analyticlc.data.merging import Journal, check_system
 from analyticlc.data.observations import TransitSeries, TransitTimes
 from analyticlc.data.origins import describe
 from analyticlc.data.tables.sources import Source, load, naming
-from analyticlc.data.tables.table import Table
+from analyticlc.data.tables.table import Table, several
 from analyticlc.data.transit_columns import Block, find_blocks
 from analyticlc.data.transit_series import NoMatchError, listed
 from analyticlc.data.transit_values import Measured, measured
@@ -97,9 +97,12 @@ def _read(sheet: Sheet, system: System, planet: str | None) -> list[tuple[str, M
 def _note_matches(sheet: Sheet, blocks: list[Block], reading: Reading) -> None:
     """Account for every row."""
     for found in reading.matches:
-        sentence = f"Matched {len(found.series.rows)} times in {found.series} to planet {found.planet.name!r}"
+        count = several(len(found.series.rows), "time")
+        sentence = f"Matched {count} in {found.series} to planet {found.planet.name!r}"
         if found.offset is None:
             sentence += " by its period alone. Its t0 is unknown or misses them, so correct or fit that"
+        elif (distance := found.distance(reading.axis)) > FAR / 2:
+            sentence += f", though they stray {distance * found.planet.period:.2g} d from its ephemeris"
         sheet.note(sentence + ".")
     matched = {found.series for found in reading.matches}
     if others := [series for series in reading.series if series not in matched]:
@@ -111,8 +114,8 @@ def _note_matches(sheet: Sheet, blocks: list[Block], reading: Reading) -> None:
         sheet.drop(np.sum(~known[:end]), GAP)
         unsorted += int(known.sum())
     if unsorted:
-        why = "suit no single planet" if any(s.is_picked_out for s in reading.series) else "are other stars'"
-        sheet.note(f"Left out {unsorted} times that {why}.")
+        why = "of no single planet" if any(s.is_picked_out for s in reading.series) else "of other stars"
+        sheet.note(f"Left out {several(unsorted, 'time')} {why}.")
 
 
 def _merged(name: str, parts: list[Measured], notes: list[str]) -> TransitSeries:
@@ -120,17 +123,19 @@ def _merged(name: str, parts: list[Measured], notes: list[str]) -> TransitSeries
     rows = Measured(*map(np.concatenate, zip(*parts, strict=True)))
     _, first = np.unique(np.column_stack([rows.time, np.nan_to_num(rows.error)]), axis=0, return_index=True)
     if len(first) < len(rows.time):
-        notes.append(f"Dropped {len(rows.time) - len(first)} exact copies among the times of {name!r}.")
+        notes.append(
+            f"Dropped {several(len(rows.time) - len(first), 'duplicate')} among the times of {name!r}."
+        )
     number, time, error, duration, duration_error = (array[first] for array in rows)
     if repeats := len(number) - len(set(number)):
         notes.append(
-            f"Kept {repeats} repeated measurements of transits of {name!r}. If they come from the same light "
+            f"Kept {several(repeats, 'repeated transit')} of {name!r}. If they come from the same light "
             "curves, choose one source with where."
         )
     guess = TransitSeries(number, time, None, duration if np.isfinite(duration).any() else None)
     if is_estimated := bool(np.isnan(error).any()):
         notes.append(
-            f"Found no errors for {np.isnan(error).sum()} times of {name!r}, and took their scatter, "
+            f"Found no errors for {several(np.isnan(error).sum(), 'time')} of {name!r}, and estimated "
             f"{guess.error[0] * 1440:.3g} min; if the file has them, pass columns."
         )
         error = np.where(np.isnan(error), guess.error, error)

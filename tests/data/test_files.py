@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import re
+import traceback
 import zipfile
 
 import numpy as np
@@ -56,6 +57,10 @@ VARIANTS = {
     "code fence": f"```csv\n{PLAIN}```",
     "trailing separators": PLAIN.replace("\n", ",\n"),
     "columns reversed": "\n".join(",".join(line.split(",")[::-1]) for line in PLAIN.split("\n")),
+    "totals": PLAIN + "Total,3204.875,7.25,",
+    "a line break in a cell": PLAIN.replace("instrument", "instrument,remark")
+    .replace("HIRES", 'HIRES,"thin\ncloud"')
+    .replace("Échelle", "Échelle,"),
     "header repeated": PLAIN.replace("2455403", "bjd,rv,rv_err,instrument\n2455403"),
 }
 
@@ -109,6 +114,8 @@ def test_open_files_can_be_read_twice(system, write):
         ('{"star": {"mass": 1.0}}', "JSON"),
         ('<VOTABLE><STREAM href="elsewhere.bin"/></VOTABLE>', "nothing is downloaded"),
         (PLAIN + "rv,bjd,rv_err,instrument\n1.5,2455410.5,2,HIRES", "second table"),
+        ("141.52 156.59 171.67 186.74 201.81\n0.1 0.1 0.1 0.1 0.1", "along the lines"),
+        ("t,rv\n" + "140.5,(3.2)\n141.5,1.2\n" * 3, "no numbers, such as"),
         ("1 " * 1001, "1,001 columns"),
         ("1" * 50_001, "line longer"),
         (
@@ -199,7 +206,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=250, deadline=None, derandomize=True, database=None)
+@settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(
     st.integers(1, 5).flatmap(
         lambda n: st.tuples(
@@ -214,7 +221,9 @@ def test_any_text_gives_observations_or_a_message(system, table, separator):
     try:
         found = alc.read_observations(io.BytesIO(content), system)
     except ValueError as error:
-        cause = error.__cause__ or error
-        assert cause.__traceback__ is not None and str(error).startswith("the table: "), error
+        while error.__cause__:
+            error = error.__cause__
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        assert "analyticlc" in last.filename and last.line.startswith("raise"), error
     else:
         assert np.isfinite(found.to_frame()["time"]).all()

@@ -60,6 +60,7 @@ LAYOUTS = {
         lambda r: f"{r.t + K};{r.v / 1000};{r.e / 1000};3.2;4.4;{r.name}",
     ),
     "activity first": ("BJD,S_HK,err,RV,err,Source", lambda r: f"{r.t + K},0.16,0.002,{r.v},{r.e},{r.name}"),
+    "differential": ("BJD,dRV,e_dRV,Code", lambda r: f"{r.t + K},{r.v},{r.e},{r.name}"),
     "MJD": ("MJD RV[m/s] RV_ERR[m/s] TELESCOPE", lambda r: f"{r.t + K - 2400000.5} {r.v} {r.e} {r.name}"),
     "unit in a comment": (
         "# Velocities in km s-1\n# bjd rv drv inst",
@@ -129,6 +130,11 @@ def test_an_origin_that_nothing_tells_is_asked_for(system, points, write):
     with pytest.raises(ValueError, match="time_origin=2400000 or time_origin=2400000.5"):
         alc.read_radial_velocities(path, massless)
     check(alc.read_radial_velocities(path, massless, time_origin=2400000.5), points[:25])
+
+
+def test_an_origin_that_the_values_belie_is_refused(system, points, write):
+    with pytest.raises(ValueError, match="in the year 2.*time_origin"):
+        alc.read_radial_velocities(write("BJD-2450000 RV err\n" + rows(points, K - 2360000)), system)
 
 
 def test_one_star_among_many(system, points, write):

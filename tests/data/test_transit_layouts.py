@@ -26,6 +26,19 @@ Byte-by-byte Description of file: table2.txt
   38- 43 F6.3   min   e_Tc     Lower uncertainty in Tc
 --------------------------------------------------------------------------------"""
 
+README = """Byte-by-byte Description of file: table2.dat
+--------------------------------------------------------------------------------
+Byte-by-byte Description of file: table3.dat
+--------------------------------------------------------------------------------
+   Bytes Format Units   Label  Explanations
+--------------------------------------------------------------------------------
+   1-  7 F7.2   ---     KOI    Kepler Object of Interest
+  14- 24 F11.6  d       tn     Expected time, BJD-2454900
+  26- 34 F9.4   min     O-C    Observed minus calculated
+  36- 42 F7.4   min   e_O-C    Uncertainty in O-C
+--------------------------------------------------------------------------------
+"""
+
 VIZIER = """#Title: Transit times
 #Column\tKOI\t(F7.2)\tKepler Object Identifier
 #Column\ttn\t(F11.6)\tExpected time of mid-transit; BJD-2454900
@@ -97,6 +110,9 @@ LAYOUTS = {
         "planet,epoch,tc,tc_err_lower,tc_err_upper",
         lambda r: f"{r.p},{r.n},{r.t},{0.8 * r.e},{1.2 * r.e}",
     ),
+    "an interval": ("c", "tc,tc_lower,tc_upper", lambda r: f"{r.t},{r.t - 0.8 * r.e},{r.t + 1.2 * r.e}"),
+    "time of minimum": ("c", "T_min,1sigma", lambda r: f"{r.t},{r.e}"),
+    "numbers that touch": ("b", "", lambda r: f"{r.c:12.7f}{r.oc:10.7f} {r.e:.6f}"),
     "signed sides": ("c", "n,T0,+err,-err", lambda r: f"{r.n},{r.t},{0.8 * r.e},{-1.2 * r.e}"),
     "sides as letters": ("c", "n,T0,err_m,err_p", lambda r: f"{r.n},{r.t},{0.8 * r.e},{1.2 * r.e}"),
     "archive sides": ("c", "tmid,tmiderr1,tmiderr2", lambda r: f"{r.t + K},{0.8 * r.e},{-1.2 * r.e}"),
@@ -244,7 +260,7 @@ def test_planets_mixed_without_labels(system, transits, write):
     rows = sorted((r for name in "bcd" for r in transits[name]), key=lambda r: r.t)
     found = alc.read_transit_times(write("".join(f"{r.t - 67} {r.e}\n" for r in rows)), system)
     check(found, transits | {"c": transits["c"][:-1]}, "bcd")
-    assert "1 times that suit no single planet" in " ".join(found.notes)
+    assert "1 time of no single planet" in " ".join(found.notes)
 
 
 def test_each_source_has_its_own_habit(system, transits, write):
@@ -281,6 +297,29 @@ def test_tables_that_astropy_writes(form, system, transits, tmp_path):
     if form not in ("table", "frame"):
         table.write(source, format=form)
     check(alc.read_transit_times(source, system), transits, "bc")
+
+
+@pytest.mark.parametrize("has_readme", [True, False])
+def test_a_cds_table_of_many_stars(has_readme, system, transits, write):
+    """Flags leave blanks between the columns, and only the ephemerides tell which KOI is the system."""
+    rows = [
+        (4000 + koi + 0.01, n, 70 + n * (3 + koi / 3), 1.5 * (-1) ** n, 4.0)
+        for koi in range(40)
+        for n in range(20)
+    ]
+    for name in "bc":
+        rows += [
+            (77 + (ord(name) - 97) / 100, r.n, r.c - 67, r.oc * 1440, r.e * 1440) for r in transits[name]
+        ]
+    lines = [
+        f"{k:7.2f} {n:4d} {c:11.6f} {oc:9.4f} {e:7.4f} {'*' if n % 9 == 3 else ' '} {oc / 99:5.2f}"
+        for k, n, c, oc, e in rows
+    ]
+    if has_readme:
+        write(README, "ReadMe")
+    found = alc.read_transit_times(write("\n".join(lines), "table3.dat"), system)
+    check(found, transits, "bc")
+    assert ("'O-C'" in " ".join(found.notes)) == has_readme
 
 
 def test_uploads_in_different_origins(system, transits):

@@ -149,7 +149,7 @@ def test_bad_rows_are_dropped_and_counted(system, write):
         "3 rows with a gap",
         "1 row with a flag",
         "quarter of an orbit",
-        "1 exact",
+        "1 duplicate",
     ):
         assert words in notes(found)
     assert 6 in alc.read_transit_times(path, system, where={"outlier": [0, 4]})["b"].number

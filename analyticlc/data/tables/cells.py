@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
-_PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?"
+MAX_LENGTH = 100  # characters; a longer cell is text
+_PLAIN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?"
 _POINT = re.compile(_PLAIN, re.I)
 _COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ]\d{3})+),\d+(?:e[-+]?\d+)?", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?")
@@ -29,13 +30,15 @@ def is_gap(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number in any notation, with or without its error."""
-    if len(cell) > 100:
-        return False
-    return bool(_POINT.fullmatch(cell)) or not math.isnan(number(split_error(cell)[0], comma=True))
+    if len(cell) <= MAX_LENGTH and _POINT.fullmatch(cell):
+        return True
+    return not cell.isalpha() and not math.isnan(number(split_error(cell)[0], comma=True))
 
 
 def split_error(cell: str) -> tuple[str, tuple[str, ...]]:
     """The value and errors in "1.5 ± 0.1", "1.5^+0.2_-0.1", "1.5 (0.1)" or "1.52(3)"."""
+    if len(cell) > MAX_LENGTH:
+        return "", ()
     cell = _FOOTNOTE.sub("", cell)
     if found := _WITH_ERROR.fullmatch(cell):
         return found[1], tuple(error for error in found.groups()[1:] if error)

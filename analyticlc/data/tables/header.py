@@ -17,6 +17,7 @@ _LEAD_IN = re.compile(r"^\s*(?:col(?:umn)?s?|format|fields)(?: are)?\s*[:=]", re
 def name_columns(columns: list[Column], above: list[str], separator: str, notes: list[str]) -> list[Column]:
     """The columns with their names, units and descriptions. Without a header they stay nameless."""
     near = above[-SEARCHED_LINES:]
+    above = [line[:300] for line in above[-2000:]]
     best: tuple[float, int, list[Column], list[str]] | None = None
     for index, line in enumerate(near):
         for layout, names in _fits(columns, line, separator):

@@ -17,25 +17,25 @@ _QUANTITIES = {
         "period per depth tpv impact phase ingress egress start end stop begin chi chisq recno",
         "bis bisector span fwhm contrast berv drift secular rhk halpha jitter teff airmass snr",
         "bkg bg background sky centr centroid cadenceno timecorr trend comp comparison pos",
-        "pm pmra pmdec parallax plx",
+        "angular pm pmra pmdec parallax plx",
     ),
     "flag": _words("quality qual outlier outliers out bad"),
     "instrument": _words(
         "inst instr ins instrument tel telescope spectrograph set dataset source observatory facility"
     ),
     "duration change": _words("tdv"),
-    "duration": _words("dur duration durations tdur t14 width"),
+    "duration": _words("dur duration durations tdur t14 t41 width"),
     "velocity": _words("rv rvs vel velocity velocities vrad mnvel vr hrv rvel rvc radvel"),
     "flux": _words("flux fluxes fcor brightness intensity counts"),
     "magnitude": _words("mag magnitude vmag dmag"),
     "north": _words("dec de decl declination north ddec dde"),
     "east": _words("ra east dra ascension alpha"),
-    "offset": _words("oc omc ttv ttvs residual residuals resid deviation variation"),
+    "offset": _words("oc omc ominusc ttv ttvs residual residuals resid deviation variation"),
     "exposure": _words("exp exptime texp exposure timedel integration"),
     "segment": _words("quarter sector campaign segment"),
     "time": _words(
         "t time times tt tc t0 tn tmid mid midtime midpoint ttime ttimes tcen center centre date",
-        "bjd hjd jd mjd bmjd btjd tjd bkjd kjd rjd jdb year jyear",
+        "tmin tconj bjd hjd jd mjd bmjd btjd tjd bkjd kjd rjd jdb year jyear",
     ),
     "planet": _words("planet pl koi toi kic epic tic star host hostname system target object"),
     "number": _words("n epoch epochs number num no nr index cycle orbit transit tr ntr e"),
@@ -55,8 +55,9 @@ _ERROR_PREFIXES = ("e", "s", "d", "u")
 _MEASURED = frozenset().union(*(words for quantity, words in _QUANTITIES.items() if quantity != "number"))
 _SPELLINGS = (
     (r"(?<![a-z])(e?)o ?[-_ ] ?c(?![a-z])|observed ?(?:-|minus) ?calculated", r" \1 oc "),
-    (r"(?<![a-z])t[_ ](0|14|c)(?![a-z\d])", r"t\1"),
+    (r"(?<![a-z])t[_ ](0|14|41|c|min)(?![a-z\d])", r"t\1"),
     (r"cos ?[_(]?(?:delta|dec|de|δ)", " "),
+    (r"(?<![a-z\d])1 ?-?(?=sig|σ)", ""),
     (r"σ|±|standard deviation|^\W*\+ ?/? ?-", " err "),
     ("α", " ra "),
     ("δ", " delta "),
@@ -111,7 +112,9 @@ def _meaning(words: list[str], unit: str, signed: bool) -> Heading:
     is_marked = len(words) > 1 and (words[-1] == "e" or words[0] == "e")
     is_marked |= len(words) > 1 and words[0] in _ERROR_PREFIXES and words[1] in _MEASURED
     sides = _SIDE.intersection(words) - {"min"}
-    is_error = is_marked or bool(_ERROR.intersection(words) or sides)
+    is_error = (
+        is_marked or bool(_ERROR.intersection(words) or sides) or (signed and bool(_MEASURED & set(words)))
+    )
     is_side = is_error and (signed or bool(sides) or words[-1] in ("1", "2"))
     if is_marked:
         words = words[1:] if words[0] in _ERROR_PREFIXES else words[:-1]
@@ -126,6 +129,8 @@ def _meaning(words: list[str], unit: str, signed: bool) -> Heading:
 def _quantity(words: frozenset[str], is_error: bool) -> str:
     quantity = next((quantity for quantity, known in _QUANTITIES.items() if words & known), "")
     if quantity == "time" and words & {"delta", "offset"}:
+        return "offset"
+    if words == {"offset"}:
         return "offset"
     if words == {"delta"}:
         return "north"

@@ -12,6 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -83,8 +84,22 @@ def _table(item: Any, name: str) -> Table:
     if content.startswith(b"SIMPLE  ="):
         return formats.from_fits(content, name)
     text = _decoded(content)
+    if isinstance(item, str):
+        text = _layout_from_readme(Path(item)) + text
     declared = formats.from_declared(text, name)
     return from_text(text, name) if declared is None else declared
+
+
+def _layout_from_readme(path: Path) -> str:
+    """The description of a file's columns in the CDS "ReadMe" beside it, if there is one."""
+    readme = path.with_name("ReadMe")
+    if readme.is_file() and readme.stat().st_size < 1_000_000:
+        for part in re.split("(?im)^(?=Byte-by-byte Description)", readme.read_text(encoding="latin-1"))[1:]:
+            names = re.split(r"[\s,]+", part.partition("\n")[0].partition(":")[2])
+            rules = list(re.finditer(r"(?m)^-{10,} *\n", part))
+            if len(rules) >= 3 and any(fnmatch(path.name.removesuffix(".gz"), name) for name in names):
+                return part[: rules[2].end()]
+    return ""
 
 
 def _limited(file: Any, size: int = 0) -> bytes:

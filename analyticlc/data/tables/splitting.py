@@ -14,7 +14,7 @@ SPACES = " "
 COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/A)|[%!]|//)+')
 _WORD = re.compile(r'"[^"]*"|\S+')
 _SUMMARY = re.compile(r"\W*(?:totals?|sum|mean|average|median)\b", re.I)
-_ONLY_NUMBERS = re.compile(r"[-+.,;|\s]*\d[-+.,;|\s\deE]*")
+_ONLY_NUMBERS = re.compile(r"[-+.,;|\s]*+\d[-+.,;|\s\deE]*+")
 
 
 def tidied(text: str) -> str:
@@ -85,7 +85,7 @@ class DataLines:
         self.places = sorted(place for place, count in votes.items() if 2 * count > len(rows))[:12]
 
     def __call__(self, line: str) -> bool:
-        if _ONLY_NUMBERS.fullmatch(line) and self.separator in line:
+        if _ONLY_NUMBERS.fullmatch(line) and (self.separator in line or self.places == [0]):
             return True
         if COMMENT.match(line) or _SUMMARY.match(line):
             return False

@@ -20,6 +20,11 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def several(count: Any, noun: str) -> str:
+    """A count with its noun: "1 row", "2 rows"."""
+    return f"{count} {noun}" + "s" * int(count != 1)
+
+
 @dataclass(eq=False)
 class Column:
     """One column.
@@ -50,7 +55,8 @@ class Column:
 
         codes, distinct = pandas.factorize(self.cells if self.cells.dtype.isnative else self.values)
         texts = [
-            f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in distinct.tolist()
+            f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()[:200]
+            for cell in distinct.tolist()
         ]
         return np.array(["" if is_gap(text) else text for text in texts] + [""], dtype=object)[codes]
 

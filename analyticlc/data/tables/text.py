@@ -16,13 +16,15 @@ from analyticlc.data.tables.splitting import (
     split,
     tidied,
 )
-from analyticlc.data.tables.table import Column, Table, quoted
+from analyticlc.data.tables.table import Column, Table, quoted, several
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 50_000_000
 MAX_LINE_LENGTH = 50_000
+MAX_BLOCKS = 10_000
 SAMPLE_LINES = 120
+_NEEDS_COMPACTING = re.compile(r"±| [#(]|\d-\d")
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -43,14 +45,14 @@ def from_text(text: str, name: str) -> Table:
     sample = _sample(lines)
     separator = find_separator(sample)
     check_size(len(lines), max((len(split(line, separator)) for line in sample), default=0))
-    if separator == SPACES and any("±" in line or " #" in line or " (" in line for line in lines):
+    if separator == SPACES and any(map(_NEEDS_COMPACTING.search, lines)):
         lines = [line if COMMENT.match(line) else _compact(line) for line in lines]
         sample = _sample(lines)
     data = np.flatnonzero(list(map(DataLines(sample, separator), lines)))
     if len(data) == 0:
         raise ValueError("it has no rows of numbers" if lines else "it is empty")
     data = data[_first_row(lines, data, separator) :]
-    table = Table(name, [], "\n".join(lines[: data[0]]))
+    table = Table(name, [], "\n".join(lines[: data[0]])[-100_000:])
     table.sections = _sections(lines, data, separator, table.notes)
     rows, cell_separator, kept = _evened([lines[index] for index in data], separator, table.notes)
     if table.sections:
@@ -58,7 +60,16 @@ def from_text(text: str, name: str) -> Table:
     table.columns = name_columns(
         _columns(rows, cell_separator, separator), lines[: data[0]], separator, table.notes
     )
+    _check_upright(table)
     return table
+
+
+def _check_upright(table: Table) -> None:
+    """Refuse a series that is written along a line, which would read as one row of many columns."""
+    if len(table) <= 4 <= len(table.columns) and not any(column.name for column in table.columns):
+        rows = np.array([column.values for column in table.columns[1:]]).T
+        if np.any(np.all(np.diff(rows) > 0, axis=1) & (np.abs(rows[:, 0]) > 0.5 * np.abs(rows[:, 1]))):
+            raise ValueError("its values run along the lines; write one point to a line")
 
 
 def _lines(text: str) -> list[str]:
@@ -86,7 +97,8 @@ def _pair_quotes(lines: list[str]) -> None:
 
 
 def _compact(line: str) -> str:
-    """A line without its closing comment, and with each error joined to its value."""
+    """A line without its closing comment, with errors joined to values, and "1.5-2.5" as two numbers."""
+    line = re.sub(r"(\.\d{1,20})(?=-\d{1,20}\.\d)", r"\1 ", line)
     line = re.sub(r"(?<=\d) (?=\([\d.]+\))", "", line.partition(" #")[0])
     return "±".join(part.strip() for part in line.split("±")) if "±" in line else line
 
@@ -120,6 +132,8 @@ def _first_row(lines: list[str], data: np.ndarray, separator: str) -> int:
 def _sections(lines: list[str], data: np.ndarray, separator: str, notes: list[str]) -> Column | None:
     """The title of each row's block. Lines that look like neither titles nor data are noted."""
     breaks = [0, *(np.flatnonzero(np.diff(data) > 1) + 1).tolist()]
+    if len(breaks) > MAX_BLOCKS:
+        raise ValueError(f"its rows are broken by more than the limit of {MAX_BLOCKS:,} titles or comments")
     titles, skipped = {}, []
     for row in breaks:
         between = lines[data[row - 1] + 1 if row else 0 : data[row]]
@@ -136,7 +150,9 @@ def _sections(lines: list[str], data: np.ndarray, separator: str, notes: list[st
         line for line in lines[data[-1] + 1 :] if not COMMENT.match(line) and re.search(r"\d\.\d", line)
     ]
     if skipped:
-        notes.append(f"Skipped {len(skipped)} lines that don't fit the table, such as {quoted(skipped[0])}.")
+        notes.append(
+            f"Skipped {several(len(skipped), 'line')} of another layout, such as {quoted(skipped[0])}."
+        )
     if len(titles) < 2:
         return None
     names = list(titles.values())
@@ -164,7 +180,9 @@ def _evened(rows: list[str], separator: str, notes: list[str]) -> tuple[list[str
         placed, kept = rows, _without_stray_separators(rows, separator, widths)
     if not kept.all():
         example = quoted(rows[int(np.argmin(kept))])
-        notes.append(f"Dropped {np.sum(~kept)} rows with too many or too few cells, such as {example}.")
+        notes.append(
+            f"Dropped {several(np.sum(~kept), 'row')} with too many or too few cells, such as {example}."
+        )
     return [row for row, keep in zip(placed, kept, strict=True) if keep], separator, kept
 
 
