@@ -1,0 +1,43 @@
+"""The published Kepler data that the presets are derived from and the fits are tried on.
+
+The scripts that use this take a folder with these files, none of which is part of the project:
+
+    ttv_solutions.csv   a posterior sample and mass percentiles for each system of Jontof-Hutter et al. (2021)
+    catalogs/           the NASA Exoplanet Archive's koi_cumulative*.csv and PSCompPars.csv
+    transit_times/      the files named in `TIMES`
+    light_curves/       Kepler-18's FITS files, from MAST
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+import analyticlc as alc
+
+HOLCZER = "all_mid_time_data_with_OC.csv"
+TIMES = {
+    "Kepler-9": "NB?_observations.dat",
+    "Kepler-11": "koi0157.*.tt",
+    "Kepler-18": HOLCZER,
+    "Kepler-26": HOLCZER,
+    "Kepler-36": HOLCZER,
+    "Kepler-49": HOLCZER,
+    "Kepler-51": "kep51*.txt",
+    "Kepler-138": HOLCZER,
+    "Kepler-176": "KOI-520tt4pl.csv",
+    "Kepler-289": "KOI-1353tt3pl.csv",
+    "Kepler-307": "Kepler-307*.csv",
+}
+
+
+def measured_times(folder: Path, system: alc.System) -> alc.TransitTimes:
+    """The published transit times of a system."""
+    return alc.read_transit_times(sorted((folder / "transit_times").glob(TIMES[system.name])), system)
+
+
+def published_solution(folder: Path, host: str) -> pd.DataFrame:
+    """A system's rows of `ttv_solutions.csv`, indexed by planet letter; empty if it has none."""
+    table = pd.read_csv(folder / "ttv_solutions.csv")
+    table["planet"] = table.planet.fillna("Kepler-289 d")  # the one planet without a KOI number
+    rows = table[table.koi.isin(table.koi[table.planet.str.startswith(f"{host} ")])]
+    return rows.set_index(rows.planet.str.removeprefix(f"{host} "))
