@@ -28,7 +28,6 @@ class Baseline:
         across = (2 * x - low - high) / np.where(high > low, high - low, 1.0)
         self._powers = across ** np.arange(2 * degree + 1)[:, None]
         self._size = degree + 1
-        self.unknowns = int(np.minimum(self._counts, self._size).sum())
 
     def __call__(self, values: Floats) -> Floats:
         """The fitted polynomials at every point."""

@@ -13,9 +13,10 @@ from analyticlc.fitting.defaults import default_vary, held_ephemerides
 from analyticlc.fitting.parameters import ECCENTRICITY, to_system, to_vector
 from analyticlc.fitting.prior import Prior
 from analyticlc.fitting.problem import Problem, make_problem
-from analyticlc.fitting.result import Fit, summarise
+from analyticlc.fitting.result import Fit
 from analyticlc.fitting.search import search, settle
-from analyticlc.fitting.solver import Report, Solution, inflated
+from analyticlc.fitting.solver import Report, misfit
+from analyticlc.fitting.summary import Outcome, summarise
 from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, Residuals, TimingTerm, make_terms
 from analyticlc.fitting.timing import rough_times
 from analyticlc.model import Model
@@ -48,15 +49,14 @@ def fit(
     problem = make_problem(model, observations, vary)
     held = held_ephemerides(model, problem.terms) if vary is None else []
     report = _Reporter(progress, problem)
-    problem, solution = _solve(problem, observations, report)
-    notes = []
+    outcome, notes = _solve(problem, observations, report), []
     if held:
         freed = make_problem(model, observations, default_vary(model, problem.terms) + held)
-        rival = _solve(freed, observations, report)
-        if _is_needed(rival, problem.model(solution.vector), len(held)):
-            problem, solution = rival
+        wider = _solve(freed, observations, report)
+        if _is_needed(wider, outcome, len(held)):
+            outcome = wider
             notes.append(f"The data disagree with the given {', '.join(held)}, so these were fitted too.")
-    result = summarise(problem, solution, notes)
+    result = summarise(outcome, notes)
     if progress is not None:
         progress(1.0, result.chi2)
     return result
@@ -79,18 +79,17 @@ class _Reporter:
         self._progress(0.99 * -math.expm1(-self._calls / self._expected), self._chi2)
 
 
-def _solve(
-    problem: Problem, observations: Sequence[Observations], report: Report
-) -> tuple[Problem, Solution]:
+def _solve(problem: Problem, observations: Sequence[Observations], report: Report) -> Outcome:
     problem = replace(problem, system=problem.model(_off_centre(problem)).system)
     if not any(isinstance(term, FluxTerm) for term in problem.terms):
-        return settle(problem, search(problem, report), report)
+        best, *others = search(problem, report)
+        return Outcome(*settle(problem, best, report), others)
     vector = _from_rough_times(problem, report)
     for _ in range(2):  # the windows follow the transits as the model improves
         problem = replace(problem, terms=make_terms(problem.model(vector), observations), inflation=())
         problem, solution = settle(problem, vector, report)
         vector = solution.vector
-    return problem, solution
+    return Outcome(problem, solution, [])
 
 
 def _off_centre(problem: Problem) -> Floats:
@@ -125,11 +124,12 @@ def _from_rough_times(problem: Problem, report: Report) -> Floats:
     if not terms or not parameters:
         return problem.start
     rough = replace(problem, parameters=parameters, prior=Prior(problem.system, parameters), terms=terms)
-    found = to_vector(to_system(problem.system, parameters, search(rough, report)), problem.parameters)
-    return min(found, problem.start, key=inflated(problem, problem.start).cost)
+    found = to_vector(to_system(problem.system, parameters, search(rough, report)[0]), problem.parameters)
+    return min(found, problem.start, key=lambda vector: misfit(problem, vector))
 
 
-def _is_needed(rival: tuple[Problem, Solution], simpler: Model, extra: int) -> bool:
-    """Whether `extra` parameters lower the cost by far more than chance would."""
-    problem, solution = rival
-    return problem.cost(to_vector(simpler.system, problem.parameters)) - solution.cost > 20 + 3 * extra
+def _is_needed(wider: Outcome, narrower: Outcome, extra: int) -> bool:
+    """Whether `extra` parameters improve the fit by far more than chance would."""
+    problem = wider.problem
+    held = to_vector(narrower.problem.model(narrower.solution.vector).system, problem.parameters)
+    return misfit(problem, held) - misfit(problem, wider.solution.vector) > 20 + 3 * extra

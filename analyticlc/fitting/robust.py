@@ -29,3 +29,14 @@ def weight(deviation: Floats) -> Floats:
 def scatter(deviation: Floats) -> float:
     """The standard deviation about zero, from the median, so that outliers don't count."""
     return float(np.median(np.abs(deviation))) / MEDIAN_OF_NORMAL
+
+
+def inflation(deviation: Floats) -> float:
+    """The most likely factor on the errors, or 1 if that is larger.
+
+    Honest normal errors give 0.83, so chance seldom inflates them.
+    """
+    factor = max(1.0, scatter(deviation))
+    for _ in range(12):
+        factor = max(1.0, float(np.mean(weight(deviation / factor) * deviation**2)) ** 0.5)
+    return factor

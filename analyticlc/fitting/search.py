@@ -1,6 +1,6 @@
 """The global search. TTVs trade mass against eccentricity, and often have more than one solution."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,25 +9,31 @@ from analyticlc.data.arrays import Floats
 from analyticlc.fitting.baseline import Baseline
 from analyticlc.fitting.parameters import ECCENTRICITY
 from analyticlc.fitting.problem import Problem
-from analyticlc.fitting.solver import Report, Solution, descend, inflated
+from analyticlc.fitting.solver import Report, Solution, descend, inflated, misfit
 from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, TimingTerm
 
 STARTS = 7
-FINALISTS = 2
+FINALISTS, MOST_FINALISTS = 2, 5  # the latter while the fit is poor
+POOR_FIT = 2.0  # an inflation of errors
 KICK = 0.015  # the spread of each eccentricity component among the starts
 LIGHTEST_START = 0.01  # Earth masses
 
 
-def search(problem: Problem, report: Report) -> Floats:
-    """The best of several descents. The first-order model scouts, and the problem's own has the last word."""
+def search(problem: Problem, report: Report) -> list[Floats]:
+    """The ends of several descents, best first. The first-order model scouts; the given one decides."""
     scout = replace(problem, coupling="pairwise") if problem.coupling in ("full", "paper") else problem
-    given, *others = _usable(scout, _starts(problem))
-    found = [_anneal(scout, start, report) for start in (given, *others)]
-    finalists = _distinct(scout, found)[:FINALISTS]
-    # Where second order matters the scout may mislead, so a good start stays in the running.
-    candidates = _usable(problem, iter([*finalists, given]))
-    ranked = _distinct(problem, candidates)[:FINALISTS]
-    return _distinct(problem, [_anneal(problem, start, report) for start in ranked])[0]
+    starts = _usable(scout, _starts(problem))
+    scouted = _distinct(scout, [_anneal(scout, start, report) for start in starts])
+    if scout is problem:
+        return scouted
+    # Where second order matters the scout may mislead, so the starts themselves stay in the running.
+    found: list[Floats] = []
+    finalists = _distinct(problem, _usable(problem, [*scouted, *starts]))[:MOST_FINALISTS]
+    for count, start in enumerate(finalists, start=1):
+        found = _distinct(problem, [*found, _anneal(problem, start, report)])
+        if count >= FINALISTS and max(inflated(problem, found[0]).inflation) < POOR_FIT:
+            break
+    return found
 
 
 def settle(problem: Problem, vector: Floats, report: Report) -> tuple[Problem, Solution]:
@@ -37,7 +43,7 @@ def settle(problem: Problem, vector: Floats, report: Report) -> tuple[Problem, S
         solution = descend(problem, vector, report, steps=40, tolerance=0.005)
         before, vector = problem, solution.vector
         problem = inflated(problem, vector)
-        if np.allclose(problem.inflation, before.inflation, rtol=0.05):
+        if np.allclose(problem.inflation, before.inflation, rtol=0.02):
             break
     return before, solution
 
@@ -55,9 +61,7 @@ def _anneal(problem: Problem, vector: Floats, report: Report) -> Floats:
 
 def _distinct(problem: Problem, vectors: list[Floats]) -> list[Floats]:
     """The vectors from best to worst, less those that fit just as well as a better one."""
-    least = np.min([inflated(problem, vector).inflation for vector in vectors], axis=0)
-    judge = replace(problem, inflation=tuple(least))
-    costs = np.array([judge.cost(vector) for vector in vectors])
+    costs = np.array([misfit(problem, vector) for vector in vectors])
     order = np.argsort(costs)
     return [vectors[i] for i in order[np.diff(costs[order], prepend=-np.inf) > 0.5]]
 
@@ -87,7 +91,7 @@ def _typical_masses(problem: Problem) -> Floats:
     return np.clip(np.square(radii), 0.1, 8.0)
 
 
-def _usable(problem: Problem, starts: Iterator[Floats]) -> list[Floats]:
+def _usable(problem: Problem, starts: Iterable[Floats]) -> list[Floats]:
     """Each start brought into step with the data, with its masses cut down if it has no orbit."""
     usable, failures = [], []
     for start in starts:

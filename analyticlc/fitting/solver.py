@@ -133,15 +133,16 @@ def jacobian(problem: Problem, function: Callable[[Floats], Floats], vector: Flo
 
 
 def inflated(problem: Problem, vector: Floats) -> Problem:
-    """The problem with larger errors for each series that scatters more than its errors allow.
-
-    Scatter within two standard errors of 1 is taken for chance. Errors are never made smaller.
-    """
-    factors = []
-    for series in problem.series(vector):
-        scatter = robust.scatter(series.residual / series.error)
-        factors.append(scatter if scatter > 1 + 2.3 / np.sqrt(len(series.time)) else 1.0)
+    """The problem with larger errors for each series that scatters more than its errors allow."""
+    factors = [robust.inflation(series.residual / series.error) for series in problem.series(vector)]
     return replace(problem, inflation=tuple(factors))
+
+
+def misfit(problem: Problem, vector: Floats) -> float:
+    """The cost with the vector's own best inflation and the price of that: a fair way to rank solutions."""
+    own = inflated(problem, vector)
+    counts = [len(series.time) for series in problem.series(vector)]
+    return own.cost(vector) + 2 * float(np.log(own.inflation) @ counts)
 
 
 def _strides(problem: Problem, vector: Floats) -> tuple[Floats, Floats]:
