@@ -38,6 +38,7 @@ VARIANTS = {
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
     **{module.__name__: module.compress(PLAIN.encode()) for module in (gzip, bz2, lzma)},
+    "a stray byte": PLAIN.replace("-", "−").encode().replace("É".encode(), b"\xc9", 1),
     "zip": zipped(rv=PLAIN),
     "Windows line ends": PLAIN.replace("\n", "\r\n"),
     "old Mac line ends": PLAIN.replace("\n", "\r"),

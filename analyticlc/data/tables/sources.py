@@ -22,6 +22,7 @@ from analyticlc.data.tables.text import from_text
 
 MAX_BYTES = 200_000_000  # of one file, once decompressed
 MAX_FILES = 500
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 Source = Any  # a path, an open file, a pandas or astropy table, or a list of these
 
@@ -142,7 +143,7 @@ def _unzip(file: io.BytesIO) -> Any:
 
 
 def _decoded(content: bytes) -> str:
-    """Text in UTF-8, 16 or 32, or else in Windows-1252, which can change labels but never numbers."""
+    """Text in UTF-8, 16 or 32. Other bytes are read as Windows-1252, which may garble a label, not a number."""
     head = content[:400]
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
@@ -152,10 +153,9 @@ def _decoded(content: bytes) -> str:
         encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
     else:
         encoding = "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    text = content.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
+    if not text.isascii():
+        text = text.translate(_STRAY_BYTES)
     if len(re.findall("[\0-\x08]", text[:2000])) > 0.02 * len(text[:2000]) + 2 or text.startswith("%PDF"):
         raise ValueError("it is neither text nor FITS; save the table as CSV")
     return text.replace("\0", "")

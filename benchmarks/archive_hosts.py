@@ -1,0 +1,39 @@
+"""Counts the multi-planet hosts of a NASA Exoplanet Archive table that give a model, and lists the others.
+
+python benchmarks/archive_hosts.py TABLE.csv
+"""
+
+import sys
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+import analyticlc as alc
+
+SPAN = 1500.0  # days
+
+
+def outcome(table: pd.DataFrame, host: str) -> str:
+    """The validity of a host's default model, once it has given finite transits; or the kind of its error."""
+    try:
+        system = alc.read_catalog(table, host, notes=[])
+        model, start = alc.Model(system, warn=False), system.reference_time
+        transits = model.transits(start, start + SPAN).values()
+    except ValueError as error:
+        print(f"{host}: {error}")
+        return "no orbit" if isinstance(error, alc.NoOrbitError) else "no system"
+    if not all(np.isfinite([one.time, one.duration, one.depth]).all() for one in transits):
+        raise ArithmeticError(f"the transits of {host} are not finite")
+    return model.validity(start, start + SPAN).level
+
+
+def main(path: str) -> None:
+    table = pd.read_csv(path, comment="#")
+    hosts = [host for host, planets in alc.catalog_hosts(table).items() if planets > 1]
+    counts = Counter(outcome(table, host) for host in hosts)
+    print(f"{len(hosts)} hosts:", ", ".join(f"{count} {kind}" for kind, count in counts.most_common()))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
