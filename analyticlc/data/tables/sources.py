@@ -143,7 +143,7 @@ def _unzip(file: io.BytesIO) -> Any:
 
 
 def _decoded(content: bytes) -> str:
-    """Text in UTF-8, 16 or 32. Other bytes are read as Windows-1252, which may garble a label, not a number."""
+    """Text in UTF-8, 16 or 32. Other bytes count as Windows-1252, which may garble only labels."""
     head = content[:400]
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
