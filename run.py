@@ -16,10 +16,11 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+FIRST_NOTEBOOK = "notebooks/1-early-and-late.ipynb"
 TASKS = {  # the extra that each needs, and its command
     "explore": ("", ["analyticlc", "explore"]),
     "test": ("[test]", ["python", "-m", "pytest"]),
-    "notebooks": ("[notebooks]", ["python", "-m", "jupyterlab", "--notebook-dir=notebooks"]),
+    "notebooks": ("[notebooks]", ["python", "-m", "jupyterlab", "--notebook-dir=.", FIRST_NOTEBOOK]),
 }
 
 
@@ -65,6 +66,8 @@ def main(arguments: "list[str]") -> int:
     extra, (program, *options) = TASKS[arguments[0]]
     programs = prepare(Path(os.environ.get("ANALYTICLC_VENV") or ROOT / ".venv").resolve(), extra)
     command = [str(programs / program), *options, *arguments[1:]]
+    if arguments[0] == "notebooks" and hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")  # as in a container
     os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ.get('PATH', '')}"
     os.chdir(ROOT)
     if os.name != "nt":
