@@ -117,11 +117,11 @@ def _first_state(given: alc.System | alc.Model, span: tuple[float, float] | None
 
 
 def _load_extension() -> None:
-    """In a notebook, load Panel and HoloViews unless the user has: from this machine, to work offline."""
+    """In a notebook, load HoloViews and Panel: inline, to work offline, unless the user has loaded Panel."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not (pn.extension._loaded or hv.extension._loaded):
-        pn.extension(inline=True)
-        hv.Store.set_current_backend("bokeh")
+    if hasattr(shell, "kernel") and not hv.extension._loaded:
+        pn.config.inline = pn.config.inline or not pn.extension._loaded
+        hv.extension("bokeh", inline=pn.config.inline, logo=False)
 
 
 def serve() -> None:

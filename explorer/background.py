@@ -1,6 +1,8 @@
 """The slow results of a scene: its validity, the detection window's sweep, and N-body."""
 
+import math
 import threading
+import time
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,6 +15,7 @@ from explorer.scene import Scene, Source
 from explorer.state import DEFAULT_PRESET, State
 from explorer.triples import Sweep
 
+BADGE_LAG = 0.3  # seconds
 _compiled = threading.Event()  # the kernels belong to the process, not to a visitor
 
 
@@ -58,24 +61,28 @@ def _compile(progress: Progress) -> None:
 
 
 class Background:
-    """One visitor's jobs for the scene on the page."""
+    """One visitor's jobs for the scene on the page.
+
+    Attributes:
+        ready: whether the model can be called without a long wait, as of the last message.
+        stepping: whether a slider is being stepped with the keys. Like a drag, that puts the sweep off until
+            the slider is let go, for a sweep costs as much as ten or twenty steps.
+    """
 
     def __init__(self) -> None:
         self.compiling, self.validity, self.sweep, self.twin = Job(), Job(), Job(), Job()
         self.jobs = (self.compiling, self.validity, self.sweep, self.twin)
-        if not _compiled.is_set():
+        self.stepping = False
+        self._check_by = math.inf
+        self.ready = _compiled.is_set()
+        if not self.ready:
             self.compiling.want("kernels", _compile)
-
-    @property
-    def ready(self) -> bool:
-        """Whether the model can be called without a long wait."""
-        return not self.compiling.pending
 
     def follow(self, scene: Scene, drawable: bool) -> None:
         """Ask for this scene's results, and give up on those of any other."""
         state = scene.state
         self.validity.want(scene.model_key, lambda progress: state.model.validity(state.start, state.stop))
-        if drawable and scene.triple:
+        if drawable and scene.triple and not self.stepping:
             self.sweep.want(scene.triple.sweep_key, partial(Sweep.of, scene.triple))
         else:
             self.sweep.cancel()
@@ -84,7 +91,20 @@ class Background:
         else:
             self.twin.cancel()
 
+    def has_swept(self, scene: Scene) -> bool:
+        """Whether the last sweep is this scene's."""
+        latest = self.sweep.latest
+        return bool(scene.triple and latest and latest.key == scene.triple.sweep_key)
+
     def start(self, at_rest: bool) -> None:
-        """Start what is wanted. The heavy jobs wait until the sliders are at rest."""
-        for job in self.jobs if at_rest else (self.compiling, self.validity):
+        """Start what is wanted, once the sliders are at rest. A long drag still updates the badge."""
+        now = time.monotonic()
+        if not self.validity.pending or at_rest:
+            self._check_by = math.inf
+        elif now > self._check_by:
+            self._check_by = math.inf
+            self.validity.start()
+        else:
+            self._check_by = min(self._check_by, now + BADGE_LAG)
+        for job in self.jobs if at_rest else [self.compiling]:
             job.start()

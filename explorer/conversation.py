@@ -16,6 +16,7 @@ from explorer.scene import Scene
 from explorer.session import Session
 
 Message = dict[str, Any]
+_NOTHING_YET = {"caption": "", "legend": [], "message": "Nothing to draw until the planets have orbits."}
 
 
 class Conversation:
@@ -26,15 +27,17 @@ class Conversation:
         self._controls: dict[str, Control] = {}
         self._sent: dict[str, Any] = {}
         self._painted: tuple[Any, ...] = ()
-        self._plots: dict[str, Any] = {}
+        self._plots: dict[str, Any] = {f"words/{name}": _NOTHING_YET for name in PLOTS}
 
     def answer(self, message: Message) -> Message:
         """Act on a message. Bad input changes nothing, and shows as a notice."""
         session = self.session
+        session.background.ready = not session.background.compiling.pending
         if message.get("type") == "hello":
             self._sent = {}
         elif message.get("type") != "poll":
-            session.notice = None
+            session.background.stepping = bool(message.get("stepping"))
+            session.notice = session.notice if message.get("type") == "release" else None
         self._act(message)
         self.desk.collect()
         if session.background.ready:
@@ -50,7 +53,8 @@ class Conversation:
         """Whether the page should ask again."""
         jobs = (*self.session.background.jobs, *self.desk.jobs)
         untaken = any(job.key is not None for job in self.desk.jobs)
-        return untaken or any(job.pending for job in jobs) or self._painted != self._paint_key()
+        running = any(job.pending for job in jobs) or not self.session.background.ready
+        return untaken or running or self._painted != self._paint_key()
 
     def start_jobs(self, at_rest: bool) -> None:
         """Call this once the answer is on its way, so that the jobs don't hold it up."""
@@ -121,9 +125,9 @@ class Conversation:
         return background.ready, self.session.scene, *outcomes
 
     def _paint(self) -> None:
-        session, job = self.session, self.session.background.sweep
-        figures = session.painter.figures(
-            session.scene, session.background.twin.value, job.last_value, not job.pending
+        scene, jobs = self.session.scene, self.session.background
+        figures = self.session.painter.figures(
+            scene, jobs.twin.value, jobs.sweep.last_value, jobs.has_swept(scene)
         )
         for name, figure in figures.items():
             self._plots[f"trouble/{name}"] = figure if isinstance(figure, str) else ""

@@ -13,7 +13,7 @@ from explorer.state import MAX_SPAN, MAX_TRANSITS, Dataset, State, transits_per_
 
 MAX_DATASETS = 20
 VARY = {
-    "all that is constrained": None,
+    "automatically": None,
     "masses only": ("mass",),
     "masses, ephemerides": ("mass", "period", "t0"),
 }

@@ -60,4 +60,6 @@ def as_python(state: State) -> str:
 
 
 def _arguments(body: Any) -> str:
-    return ", ".join(f"{field.name}={getattr(body, field.name)!r}" for field in fields(body))
+    """A body's fields as keywords, five to a line."""
+    each = [f"{field.name}={getattr(body, field.name)!r}" for field in fields(body)]
+    return f",\n{' ' * len('    alc.Planet(')}".join(", ".join(line) for line in (each[:5], each[5:]) if line)

@@ -113,12 +113,13 @@ def _name_layer(name: str, drawn: Any, element: Any) -> None:
 def _dress(plot: Plot, drawn: Any, element: Any) -> None:
     figure = drawn.state
     figure.update(name=plot.name, title=None, output_backend="canvas", outline_line_color=None)
-    figure.update(min_border_left=58, min_border_bottom=38, min_border_top=6, min_border_right=16)
+    figure.update(min_border_left=58, min_border_bottom=38, min_border_top=8, min_border_right=16)
     figure.x_range, figure.y_range = (models.Range1d(start=1, end=10, syncable=False) for _ in "xy")
     for grid in figure.grid:
         grid.grid_line_color = "#eef0f4"
     for axis in figure.axis:
         axis.update(formatter=models.BasicTickFormatter(power_limit_high=8, power_limit_low=-5), **_AXIS)
+    figure.xaxis.major_label_policy = models.NoOverlap(min_distance=8)
     figure.yaxis.ticker.desired_num_ticks = 5
     if plot.log_x:
         ticks = [step * 10**power for power in range(-1, 7) for step in (1, 2, 5)]

@@ -8,7 +8,9 @@ import panel as pn
 import param
 
 from explorer import layers
+from explorer.controls.widgets import dialog
 from explorer.conversation import Conversation
+from explorer.jobs import explain
 from explorer.plots import PLOTS
 
 _WEB = Path(__file__).parent / "web"
@@ -40,8 +42,13 @@ class ExplorerPage(pn.custom.JSComponent):
         self._conversation = conversation
 
     def _handle_msg(self, message: Any) -> None:
-        answer = self._conversation.answer(message)
-        self._send_msg(json.dumps({**answer, "to": message.get("from")}, allow_nan=False))
+        try:
+            answer = self._conversation.answer(message)
+            text = json.dumps({**answer, "to": message.get("from")}, allow_nan=False)
+        except Exception as error:  # the page sends nothing more until it has an answer
+            failure = dialog("The page could not be updated", ("", [explain(error)]))
+            text = json.dumps({"changes": {}, "effects": [failure], "busy": False, "to": message.get("from")})
+        self._send_msg(text)
         self._conversation.start_jobs(at_rest=message.get("type") == "poll")
 
     def nudge(self) -> None:

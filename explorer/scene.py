@@ -134,7 +134,7 @@ class Scene:
             first, last = min(map(np.min, times)), max(map(np.max, times))
             margin = max(0.03 * (last - first), planets[0].period / 4)
             return math.floor(first - margin), math.ceil(last + margin)
-        wanted = min(3 * planets[-1].period, 40 * planets[0].period)
+        wanted = min(3 * planets[-1].period, 24 * planets[0].period)
         half = 2 ** (round(2 * math.log2(wanted)) / 2) / 2  # in steps, so that it holds still under a slider
         return state.time - half, state.time + half
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import param
@@ -9,6 +10,7 @@ import param
 import analyticlc as alc
 
 DEFAULT_PRESET = "Kepler-51"
+NEAR = 0.06  # the distance from resonance within which a pair is worth opening on
 MAX_PLANETS = 10
 MAX_SPAN = 40_000  # days
 MAX_TRANSITS = 20_000  # of all the planets together, within the span
@@ -129,11 +131,14 @@ class State(param.Parameterized):
 
     @classmethod
     def opening(cls, system: alc.System, notes: alc.PresetNotes | None = None) -> "State":
-        """A first look at a system. One that is named as a preset gets the preset's notes."""
+        """A first look at a system, where it is near resonance. A preset's name brings its notes."""
         if notes is None and system.name in alc.presets():
             preset = alc.preset(system.name)
             notes = alc.preset_notes(system.name) if preset.time_origin == system.time_origin else None
         start, stop = notes.span if notes else natural_span(system)
+        names = [planet.name for planet in system.planets]
+        deltas = [abs(system.resonance(*pair).delta) for pair in pairwise(names)]
+        triples = [max(two) for two in pairwise(deltas)]
         return cls(
             system=system,
             home=system,
@@ -141,8 +146,9 @@ class State(param.Parameterized):
             start=start,
             duration=stop - start,
             time=round((start + stop) / 2),
-            planet=system.planets[0].name,
-            colors=tuple(planet.name for planet in system.planets),
+            planet=next((n for n, delta in zip(names, deltas, strict=False) if delta < NEAR), names[0]),
+            triple=triples.index(min(triples)) if triples else 0,
+            colors=tuple(names),
         )
 
     def values(self) -> dict[str, Any]:

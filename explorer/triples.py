@@ -5,6 +5,7 @@ compared with the sum of its TTVs in the two pairs.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -68,29 +69,27 @@ class Triple:
         """Whether both pairs are wide of resonance, or both narrow. Only then can they resonate."""
         return self.inner.frequency * self.outer.frequency >= 0
 
-    def _transits(self, coupling: str, system: alc.System) -> dict[str, alc.Transits]:
-        return alc.Model(system, self.order, coupling, warn=False).transits(self.start, self.stop)
+    def _term(self, coupling: str, parts: Iterable[alc.System], coupling_of_parts: str) -> dict[str, Term]:
+        """The triple's TTV, less the sum of its parts' TTVs at the same transits."""
+        whole = alc.Model(self.system, self.order, coupling, warn=False).transits(self.start, self.stop)
+        summed = {name: np.zeros(len(transits)) for name, transits in whole.items()}
+        for part in parts:
+            numbers = {planet.name: whole[planet.name].number for planet in part.planets}
+            model = alc.Model(part, self.order, coupling_of_parts, warn=False)
+            for name, transits in model.transit_times(numbers).items():
+                summed[name] += transits.ttv
+        return {name: Term(one.time, one.ttv - summed[name], summed[name]) for name, one in whole.items()}
 
     @cached_property
     def full(self) -> dict[str, Term]:
         """The term to second order in the masses."""
-        together = self._transits("full", self.system)
-        pairwise = {name: np.zeros(len(transits)) for name, transits in together.items()}
-        for pair in combinations(self.system.planets, 2):
-            for name, transits in self._transits("full", replace(self.system, planets=pair)).items():
-                pairwise[name] += _at(together[name], transits)
-        return {
-            name: Term(one.time, one.ttv - pairwise[name], pairwise[name]) for name, one in together.items()
-        }
+        pairs = [replace(self.system, planets=pair) for pair in combinations(self.system.planets, 2)]
+        return self._term("full", pairs, "full")
 
     @cached_property
     def paper(self) -> dict[str, Term]:
         """The term as the paper's formula gives it."""
-        together, apart = (self._transits(coupling, self.system) for coupling in ("paper", "pairwise"))
-        pairwise = {name: _at(together[name], apart[name]) for name in together}
-        return {
-            name: Term(one.time, one.ttv - pairwise[name], pairwise[name]) for name, one in together.items()
-        }
+        return self._term("paper", [self.system], "pairwise")
 
     def outer_period(self, super_period: float) -> float | None:
         """The outermost period that gives this super-period, on the present side of the same resonance."""
@@ -114,10 +113,13 @@ class Triple:
         above = max(0, math.ceil(math.log2(1.1 * present / 3 / middle)))
         return middle / 3 / 2**below, middle * 3 * 2**above
 
-    @property
+    @cached_property
     def sweep_key(self) -> tuple[object, ...]:
         """Equal for two triples with the same sweep."""
-        return self.at(LONGEST), self.sweep_range
+        *inside, outermost = self.system.planets
+        planets = (*inside, replace(outermost, period=1.0))  # the sweep sets that period itself
+        setting = (self.system.star, self.system.reference_time, self.order, self.start, self.stop)
+        return planets, setting, self.outer.j, self.same_side, self.sweep_range
 
 
 @dataclass(frozen=True)
@@ -157,16 +159,3 @@ class Sweep:
             for name in self.names
             for measure in ("difference", "size")
         }
-
-
-def _at(wanted: alc.Transits, known: alc.Transits) -> np.ndarray:
-    """The TTV of `known` at the transits of `wanted`, about the line through those.
-
-    The two may differ by a transit at either end of the span, which would otherwise tilt their difference.
-    """
-    if np.array_equal(wanted.number, known.number):
-        return known.ttv
-    if min(len(wanted), len(known)) < 3:
-        return np.zeros(len(wanted))
-    ttv = np.interp(wanted.number, known.number, known.ttv)
-    return ttv - np.polynomial.Polynomial.fit(wanted.number, ttv, 1)(wanted.number)

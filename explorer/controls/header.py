@@ -9,6 +9,7 @@ from explorer.controls.widgets import Control
 from explorer.desk import Desk
 from explorer.plots.figure import Figure
 from explorer.session import Session
+from explorer.triples import Sweep
 
 
 def system(session: Session, desk: Desk) -> list[Control]:
@@ -107,5 +108,7 @@ def _save(session: Session) -> None:
 
 def _csv(session: Session) -> None:
     jobs = session.background
-    figures = session.painter.figures(session.scene, jobs.twin.value, jobs.sweep.value)
+    triple = session.scene.triple
+    sweep = jobs.sweep.value or (Sweep.of(triple) if triple else None)
+    figures = session.painter.figures(session.scene, jobs.twin.value, sweep)
     _download(session, ".csv", export.as_csv({k: v for k, v in figures.items() if isinstance(v, Figure)}))

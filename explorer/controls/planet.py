@@ -113,12 +113,13 @@ def _scale(system: alc.System, planet: alc.Planet, name: str) -> Scale:
 
 
 def _hints(state: State, desk: Desk) -> dict[str, dict[str, object]]:
-    """What is said beside a slider."""
+    """What is said beside a slider, and how its value is written."""
     planet = state.system[state.planet]
     impact = _stellar_radii(state.system, planet) * math.cos(math.radians(planet.inclination))
     hints: dict[str, dict[str, object]] = {
         "inclination": {"hint": f"impact b = {round(impact, 2) + 0.0:.2f}", "warn": abs(impact) > 1},
-        "period": {"hint": f"{state.system.semi_major_axis(planet.name):.3g} au"},
+        "period": {"hint": f"{state.system.semi_major_axis(planet.name):.3g} au", "decimals": 6},
+        "t0": {"decimals": 4},
     }
     if (fit := desk.fit) and (key := f"{planet.name}.mass") in fit.errors:
         loose = key in fit.unconstrained
@@ -143,8 +144,9 @@ def _delta(session: Session, color: str) -> list[Control]:
     pair = system.resonance(name, partner)
     farthest = round(49 / (pair.j * (pair.j - 0.5)), 2)  # past this, another resonance is nearer
     reach = min(max(4, math.ceil(150 * abs(pair.delta))), farthest)
+    usual = Scale(-reach, max(reach, math.ceil(150 * pair.delta)) if pair.j == 2 else reach)
     key = (name, partner, pair.j)
-    scale = session.memory[key] = session.memory.get(key, Scale(-reach, reach)).holding(100 * pair.delta)
+    scale = session.memory[key] = session.memory.get(key, usual).holding(100 * pair.delta)
 
     def move(percent: float) -> None:
         ratio = (1 + percent / 100) * pair.j / (pair.j - 1)

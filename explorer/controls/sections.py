@@ -99,6 +99,13 @@ def plot_options(session: Session) -> dict[str, list[Control]]:
             "wider", "Zoom out", wider, "Drag across the plot to zoom in", disabled=last - first > MAX_SPAN
         )
     )
+    if (
+        session.background.stepping
+        and session.scene.triple
+        and not session.background.has_swept(session.scene)
+    ):
+        sweep = widgets.button("sweep", "Update", lambda: None, "Or leave the slider")  # any press lets it go
+        regions[f"options-{three_planet.WINDOW.name}"] = [sweep]
     _add_triple_options(state, regions)
     return regions
 

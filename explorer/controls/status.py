@@ -100,7 +100,7 @@ def _difference(difference: alc.Difference) -> str:
 def notices(session: Session) -> list[Control]:
     controls = []
     if session.trouble:
-        said = f"{_sentence(session.trouble)} The plots show the last system that worked."
+        said = f"{_sentence(session.trouble)} The plots stay as they last were."
         controls.append(widgets.text("trouble", said, "invalid", role="alert"))
     if notice := session.notice:
         style = "invalid" if notice.error else ""

@@ -42,9 +42,7 @@ def _window_figure(scene: Scene) -> Figure:
     """All but the sweep, which is slow: see `add_sweep`."""
     size = scene.state.measure == "size"
     y_label = "change in TTV rms (%)" if size else "departure (% of TTV)"
-    figure = Figure(
-        "Departure from pairwise; tap to move the outer planet", "outer super-period (days)", y_label
-    )
+    figure = Figure("Where the pairwise TTV falls short", "outer super-period (days)", y_label)
     figure.x_range, figure.least_height, figure.y_include = (100, 1000), 0.01, (0.0,)
     if not (triple := scene.triple):
         figure.message = "If the two super-periods are too alike, their beat is too slow to see."
@@ -63,12 +61,12 @@ def _window_figure(scene: Scene) -> Figure:
         departure = triple.full[name].departure(scene.state.measure)
         figure.traces.append(Trace([outer], [departure], scene.color(name), f"{name}, now", width=0, size=10))
     figure.legend = [
-        Key("too slow to see", shade(GREY, 0.65), "area"),
+        Key("beat too slow", shade(GREY, 0.65), "area"),
         Key("inner super-period", INK, "dashed"),
         Key("now", INK, "dot"),
     ]
-    if not triple.same_side:
-        figure.caption = "Pairs on opposite sides of resonance: no slow beat"
+    hint = f"; tap to move {triple.names[2]}"
+    figure.caption = (figure.caption if triple.same_side else "Opposite signs of Δ: no slow beat") + hint
     return figure
 
 

@@ -29,9 +29,14 @@ def _ephemeris(scene: Scene, source: Source, name: str, of_model: bool) -> np.po
 
 
 def _ttv(scene: Scene, source: Source, name: str) -> np.ndarray:
-    """Minutes from the linear ephemeris: the data's if there are any, or else the model's own."""
-    transits = source.transits[name]
-    line = _ephemeris(scene, source, name, of_model=scene.state.align)
+    """Minutes from the linear ephemeris: the data's if there are any, or else the model's own.
+
+    A split shows one planet and no data, and shows it whether or not it transits.
+    """
+    state, transits = scene.state, source.transits[name]
+    if state.split != "none":
+        return transits.ttv * (MINUTES if name == state.planet else np.nan)
+    line = _ephemeris(scene, source, name, of_model=state.align)
     days = transits.ttv if line is None else transits.time - line(transits.number)
     return transit_series.seen(source, name, days * MINUTES)
 

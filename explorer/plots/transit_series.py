@@ -35,7 +35,7 @@ def curves(scene: Scene, source: Source, values: Values, measured: str = "") -> 
         if measured and scene.source.residuals(measured, name):
             width, size = 2.0, 0.0
         elif count > MAX_MARKERS:
-            width, size = 1.2, 0.0
+            width, size = 1.5, 0.0
         else:
             width, size = 1.3, 5.5 if count <= 45 else 3.5
         y = values(scene, source, name)

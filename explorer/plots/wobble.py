@@ -12,6 +12,7 @@ STAR, EAST = "#55657e", "#b9975b"
 SAMPLES_PER_ORBIT = 16
 FEWEST_SAMPLES, MOST_SAMPLES = 300, 2400
 ENVELOPE_BINS, BIN_SAMPLES = 100, 48
+MOST_DOTS = 40
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -57,16 +58,16 @@ def _rv_curves(scene: Scene, source: Source) -> list[Trace]:
 
 
 def _transit_dots(scene: Scene, curve: Trace) -> list[Trace]:
-    """A dot on the curve wherever a planet transits."""
+    """A dot on the curve wherever a planet transits, unless they would crowd it."""
     first, last = scene.wobble_window
     dots = []
     for name in scene.shown(scene.source):
         transits = scene.source.transits[name]
         times = transits.time[(transits.duration > 0) & (transits.time > first) & (transits.time < last)]
-        if 0 < len(times) <= 45:
+        if len(times):
             y = np.interp(times, curve.x, curve.y)
             dots.append(Trace(times, y, scene.color(name), f"transit of {name}", "guide", width=0, size=8))
-    return dots
+    return dots if sum(len(dot.x) for dot in dots) <= MOST_DOTS else []
 
 
 def _rv_figure(scene: Scene) -> Figure:

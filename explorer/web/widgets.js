@@ -5,7 +5,7 @@ function slider(id, channel) {
   const box = element("input", "number"), range = element("input")
   box.inputMode = "decimal"
   Object.assign(range, {type: "range", min: 0})
-  let look, held = false, typing = false
+  let look, held = false, stepping = false, typing = false
 
   const decimals = () => Math.min(12, Math.max(0, Math.ceil(-Math.log10((look.high - look.low) / look.steps))))
   const valueAt = (fraction) => look.log
@@ -14,7 +14,7 @@ function slider(id, channel) {
   const fractionOf = (value) => look.log
     ? Math.log(Math.max(value, look.low) / look.low) / Math.log(look.high / look.low)
     : (value - look.low) / (look.high - look.low)
-  const written = (value) => String(Number(look.log ? value.toPrecision(5) : value.toFixed(decimals() + 1)))
+  const written = (value) => String(Number(look.log ? value.toPrecision(5) : value.toFixed(look.decimals ?? decimals() + 1)))
   const fill = () => range.style.setProperty("--filled", `${100 * range.value / look.steps}%`)
 
   function showValue() {
@@ -31,7 +31,12 @@ function slider(id, channel) {
     const value = valueAt(range.value / look.steps)
     box.value = written(value)
     fill()
-    channel.set(id, value, showValue)
+    stepping = !held
+    channel.set(id, value, showValue, stepping)
+  }
+  range.onblur = () => {
+    if (stepping) channel.send({type: "release"})
+    stepping = false
   }
   range.onpointerdown = () => held = true
   range.onpointerup = range.onpointercancel = () => { held = false; showValue() }

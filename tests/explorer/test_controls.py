@@ -159,6 +159,13 @@ def test_dragging_through_a_resonance_dims_the_plots_and_breaks_nothing(visit, p
     assert dimmed[4] and not dimmed[0] and not dimmed[-1] and not visitor.has("trouble")
 
 
+def test_a_system_with_no_orbit_opens_with_a_message_and_can_be_mended(visit, pair):
+    visitor = visit(pair.with_planet("c", period=1.5 * pair["b"].period))
+    assert visitor.has("trouble") and visitor.page["words/ttv"]["message"]
+    visitor.set("delta", 2)
+    assert not visitor.has("trouble") and not visitor.page["words/ttv"]["message"]
+
+
 def test_the_badge_gives_the_models_level_and_reasons(visit, pair):
     visitor = visit(pair)
     visitor.wait()

@@ -189,6 +189,19 @@ def test_the_detection_window_follows_the_span_and_a_tap_sets_the_period(visit, 
     assert window() == pytest.approx([2000 * 418 / 2418, 2000 * 418 / 1582])
 
 
+def test_the_sweep_fades_while_a_slider_is_stepped_and_returns_when_it_is_let_go(visit, chain):
+    visitor = visit(chain, span=(0, 600))
+    visitor.wait()
+    before = visitor.page["layer/detection_window/lines"]
+    visitor.send(type="set", id="mass", value=8, stepping=True)
+    visitor.wait()
+    assert visitor.page["layer/detection_window/lines"]["line_alpha"][-1] < 0.5
+    visitor.press("sweep")
+    visitor.wait()
+    after = visitor.page["layer/detection_window/lines"]
+    assert after["line_alpha"][-1] == 1 and after["ys"][-1] != before["ys"][-1]
+
+
 def test_with_two_planets_the_panel_offers_a_third(visit, pair):
     visitor = visit(pair)
     assert visitor.figure("three_planet").message

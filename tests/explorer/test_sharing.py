@@ -66,7 +66,7 @@ def test_a_shared_preset_resets_to_the_preset(visit):
     first = visit(alc.preset("Kepler-18"))
     first.set("mass", 1)
     second = visit(link=first.page["page/link"])
-    assert second.explorer.system["b"].mass == 1
+    assert second.explorer.system == first.explorer.system != alc.preset("Kepler-18")
     second.press("reset")
     assert second.explorer.system == alc.preset("Kepler-18")
 

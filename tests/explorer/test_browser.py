@@ -1,0 +1,197 @@
+"""The explorer as `panel serve` and JupyterLab show it, in Chromium."""
+
+import json
+import os
+import sys
+
+import pytest
+
+import analyticlc as alc
+from explorer.plots import PLOTS
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=30_000)
+
+FIND = "Bokeh.documents.flatMap((doc) => [...doc.all_models]).find((m) => m.name === name && m.renderers)"
+LINES = f"""(name) => {FIND}.renderers
+  .find((renderer) => renderer.data_source.name === "lines").data_source.data.ys.map((y) => [...y])"""
+PIXEL = f"""([name, x, y]) => {{
+  const view = Bokeh.index.find_one({FIND}), box = view.el.getBoundingClientRect()
+  return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+}}"""
+
+
+class Page:
+    def __init__(self, page):
+        self.page = page
+        page.wait_for_selector("canvas", timeout=240_000)
+        self.rest()
+
+    def __getitem__(self, selector):
+        return self.page.locator(selector)
+
+    def rest(self):
+        expect(self[".app"]).to_have_attribute("aria-busy", "false")
+
+    def lines(self, plot):
+        self.rest()
+        return self.page.evaluate(LINES, plot)
+
+    def type(self, field, value):
+        self[f".control-{field} .number"].click(click_count=3)
+        self.page.keyboard.type(f"{value}\n")
+        self.rest()
+
+    def value(self, field):
+        self.rest()
+        return float(self[f".control-{field} .number"].input_value())
+
+    def choose(self, control, label):
+        self[f".control-{control} select"].select_option(label=label)
+        self.rest()
+
+    def pixel(self, plot, x, y):
+        self.page.evaluate(
+            "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        return self.page.evaluate(PIXEL, [plot, x, y])
+
+
+@pytest.fixture
+def app(server, new_page):
+    return Page(new_page(server))
+
+
+def test_a_slider_changes_all_six_plots_which_fit_on_the_screen(app):
+    plots = list(PLOTS)[:6]
+    before, mass = [app.lines(plot) for plot in plots], app.value("mass")
+    app[".control-mass input[type=range]"].focus()
+    for _ in range(10):
+        app.page.keyboard.press("ArrowRight")
+    assert app.value("mass") == pytest.approx(mass * 10**0.1, rel=0.03)
+    assert all(app.lines(plot) != lines for plot, lines in zip(plots, before, strict=True))
+    for selector in [*(f".plot-{plot}" for plot in PLOTS), ".control-node", ".control-validity"]:
+        expect(app[selector]).to_be_in_viewport(ratio=1)
+    app.type("mass", -3)
+    expect(app[".control-notice"]).to_contain_text("must not be negative")
+    assert app.value("mass") > mass
+
+
+def test_a_preset_a_tap_and_a_zoom(app):
+    app.choose("system", "Paper's pair")
+    system = alc.preset("Paper's pair")
+    transits = alc.Model(system).transits(*alc.preset_notes(system.name).span)["c"]
+    assert app.value("period") == system["b"].period
+    assert app.lines("ttv")[-1] == pytest.approx(transits.ttv * 1440)
+    top = transits.ttv.argmax()
+    app.page.mouse.click(*app.pixel("ttv", transits.time[top], transits.ttv[top] * 1440))
+    expect(app[".plot-flux .caption"]).to_contain_text(f"transit {transits.number[top]} of c")
+    expect(app[".plot-orbits .caption"]).to_contain_text(f"{transits.time[top]:.1f}")
+
+    app.page.mouse.move(*app.pixel("tdv", 300, 0))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.pixel("tdv", 700, 0), steps=4)
+    app.page.mouse.up()
+    expect(app[".control-unzoom-ttv"]).to_be_visible()
+    assert app.page.evaluate(f"(name) => {FIND}.x_range.end", "impact") == pytest.approx(700, abs=10)
+
+
+def test_dragging_through_a_resonance(app):
+    app.choose("system", "Paper's pair")
+    box = app[".control-delta input[type=range]"].bounding_box()
+    middle = box["y"] + box["height"] / 2
+    app.page.mouse.move(box["x"] + 0.75 * box["width"], middle)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 0.25 * box["width"], middle, steps=40)
+    app.page.mouse.up()
+    assert app.value("delta") == pytest.approx(-2, abs=0.2)
+    good = app.lines("ttv")
+    app.type("delta", 0)
+    expect(app[".control-trouble"]).to_contain_text("3:2")
+    expect(app[".control-validity"]).to_contain_text("Invalid")
+    assert app.lines("ttv") == good
+    app.type("delta", 2)
+    expect(app[".control-trouble"]).to_have_count(0)
+    assert app.lines("ttv") != good
+
+
+def test_a_link_makes_the_round_trip_and_two_visitors_share_nothing(app, new_page):
+    app.type("mass", 12.5)
+    app[".control-rename input"].fill("<b>x</b>")
+    app[".control-rename input"].press("Enter")
+    app[".control-share"].click()
+    link = app["dialog pre"].inner_text()
+    app.page.keyboard.press("Escape")
+    expect(app.page).to_have_url(link)
+
+    other = Page(new_page(link))
+    assert other.value("mass") == 12.5 and other.lines("ttv") == app.lines("ttv")
+    expect(other[".plot-ttv .legend"]).to_contain_text("<b>x</b>")
+    expect(other[".app b"]).to_have_count(0)
+    mine = app.lines("ttv")
+    other.type("mass", 30)
+    app.type("radius", app.value("radius"))
+    assert app.value("mass") == 12.5 and app.lines("ttv") == mine != other.lines("ttv")
+
+    other.page.goto(link[:-12])
+    expect(other[".control-notice"]).to_contain_text("damaged")
+    assert other.value("mass") == 30
+
+
+def test_save_open_simulate_and_fit(app, tmp_path):
+    app.choose("system", "Paper's pair")
+    with app.page.expect_download() as saved:
+        app[".control-save"].click()
+    system = alc.System.load(saved.value.path())
+    system.with_planet("b", mass=10).save(tmp_path / "heavy.json")
+    app[".control-open input"].set_input_files(tmp_path / "heavy.json")
+    expect(app[".control-mass .number"]).to_have_value("10")
+    app[".control-section"].get_by_text("Data & fit").click()
+    app.type("noise", 0.1)
+    app[".control-simulate"].click()
+    app.type("mass", 5)
+    app.choose("vary", "vary masses only")
+    app[".control-fit"].click()
+    expect(app[".control-notice"]).to_contain_text("Fitted")
+    assert app.value("mass") == pytest.approx(10, abs=0.1)
+    app[".control-undo"].click()
+    assert app.value("mass") == 5
+
+
+def test_in_jupyterlab(new_page, serve, tmp_path):
+    pytest.importorskip("jupyterlab")
+    sources = [
+        "from explorer import Explorer\napp = Explorer()\napp",
+        "print('mass is', app.system['b'].mass)\napp.system = app.system.with_planet('b', mass=3.25)",
+        "app.plot('ttv')",
+    ]
+    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    notebook = {
+        "cells": [{**cell, "source": source} for source in sources],
+        "nbformat": 4,
+        "nbformat_minor": 4,
+    }
+    notebook["metadata"] = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    (tmp_path / "try.ipynb").write_text(json.dumps(notebook))
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    environment = {**os.environ, **{name: str(tmp_path / name) for name in folders}, "JUPYTER_TOKEN": "test"}
+    environment["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    command = ["jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port={port}"]
+    offline = ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    offline += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    with serve(command + offline, tmp_path / "log", cwd=tmp_path, env=environment) as address:
+        page = new_page(f"{address}/lab/tree/try.ipynb?token=test")
+        expect(page.get_by_text("| Idle")).to_be_visible(timeout=90_000)
+        cells = page.locator(".jp-Notebook .cm-content")
+        cells.nth(0).press("Control+Enter")
+        app = Page(page)
+        before = app.lines("ttv")
+        app.type("mass", 20)
+        assert app.lines("ttv") != before
+        cells.nth(1).press("Control+Enter")
+        expect(page.get_by_text("mass is 20.0")).to_be_attached()
+        expect(app[".control-mass .number"]).to_have_value("3.25")
+        page.route("**/*.css*", lambda route: route.abort())  # HoloViews asks for some that it can do without
+        cells.nth(2).press("Control+Enter")
+        expect(page.locator(".jp-Cell").nth(2).locator("canvas").first).to_be_visible()
+        page.close()
