@@ -105,7 +105,7 @@ class System:
     ) -> "System":
         """The system that has given instantaneous elements at `epoch`, as N-body papers publish them.
 
-        The elements are integrated once, which fixes the mean ephemerides. The free elements are those with
+        A short integration of the elements fixes the mean ephemerides. The free elements are those with
         which the default `Model` has the given eccentricities and planes at `epoch`.
 
         Args:

@@ -1,16 +1,17 @@
 """The mean ephemerides and free elements with which the model follows an integration."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from analyticlc.compiled import Floats
-from analyticlc.conversions.keplerian import are_bound, mu_of, to_orbits
+from analyticlc.conversions.keplerian import are_bound, mean_anomaly, mu_of, to_orbits
+from analyticlc.dynamics.kepler import transit_offset
 from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
-from analyticlc.nbody.ephemeris import delayed, lag_lines, model_states
+from analyticlc.nbody.ephemeris import delayed, lag_lines, model_states, probe_times, spread
 from analyticlc.nbody.trajectory import Trajectory
-from analyticlc.observables.conjunctions import to_mid_transit
 from analyticlc.system import System
 
 _ANGLES = ("eccentricity", "omega", "inclination", "node")
@@ -21,37 +22,57 @@ _NO_SOLUTION = (
 )
 
 
-def invert(trajectory: Trajectory, probes: list[Floats], reference_time: float) -> System:
-    """The system whose model has the integration's ephemeris, and its first eccentricities and planes."""
-    epoch = trajectory.epoch
-    system = replace(trajectory.system, reference_time=epoch)
-    fixed = Model(unperturbed(system, trajectory.initial, epoch), 0, "none", warn=False)
-    mean_states = delayed(system, trajectory.initial, lag_lines(fixed, trajectory, probes)[0])
-    system = _solve(unperturbed(system, mean_states, epoch), trajectory, probes)
-    if reference_time == epoch:
-        return system
-    elements = Model(system, warn=False).elements(reference_time)
-    planets = [
-        replace(p, **{key: getattr(elements[p.name].free, key) for key in _ANGLES}) for p in system.planets
-    ]
-    # t0 belongs to the orbit at the reference time, which has precessed, so it is found anew from the phase.
-    moved = replace(system, planets=tuple(planets), reference_time=reference_time)
-    states = model_states(Model(moved, 0, "none", warn=False), epoch)
+def invert(bodies: System, states: Floats, span: tuple[float, float], reference_time: float) -> System:
+    """The system whose model follows the integration from `states` at time 0.
+
+    Both share their ephemeris over the span, and their eccentricities and planes at time 0. A first solution
+    holds them together at times spread over the span, and the second at the transits of the first.
+    """
+    bodies, times = replace(bodies, reference_time=0.0), np.sort(spread(*span, 200))
+    trajectory, probes = Trajectory(bodies, 0.0, states, times), [times] * len(states)
+    fixed = Model(_unperturbed(bodies, states), 0, "none", warn=False)
+    mean_states = delayed(bodies, states, lag_lines(fixed, trajectory, probes)[0])
+    model = Model(_solve(_unperturbed(bodies, mean_states), trajectory, probes), warn=False)
+
+    probes = probe_times(model.transits(*span).values(), *span)
+    trajectory = Trajectory(bodies, 0.0, states, np.concatenate(probes))
+    moved = _precessed(model, reference_time)
     lags = lag_lines(Model(moved, warn=False), trajectory, probes)[0] * [[1], [0]]
-    return _solve(unperturbed(moved, delayed(moved, states, lags), epoch), trajectory, probes)
+    return _solve(_unperturbed(moved, delayed(moved, _fixed_states(moved), lags)), trajectory, probes)
 
 
-def unperturbed(system: System, states: Floats, time: float) -> System:
-    """The system's bodies on the fixed orbits that have these states at a time."""
+def _precessed(model: Model, time: float) -> System:
+    """The model's system with its free elements at another reference time. Each t0 is then a little off."""
+    free = {name: each.free for name, each in model.elements(time).items()}
+    planets = [
+        replace(p, **{key: getattr(free[p.name], key) for key in _ANGLES}) for p in model.system.planets
+    ]
+    return replace(model.system, planets=tuple(planets), reference_time=time)
+
+
+def _fixed_states(system: System) -> Floats:
+    """The states at time 0 of planets that feel no forces but the star's."""
+    return model_states(Model(system, 0, "none", warn=False), 0.0)
+
+
+def _unperturbed(system: System, states: Floats) -> System:
+    """The inverse of `_fixed_states`: the system's bodies on the fixed orbits that have these states."""
     mu = mu_of(system)
     if not are_bound(states, mu):
         raise NoOrbitError(_NO_SOLUTION)
     orbits, planets = to_orbits(states, mu), []
     for index, planet in enumerate(system.planets):
         elements = {key: getattr(orbits, key)[index] for key in ("period", *_ANGLES)}
-        wait = to_mid_transit(states[index].reshape(6, 1).copy(), mu[index])[0]
-        planets.append(replace(planet, t0=time + wait, **elements))
+        ahead = _anomaly_at_transit(*(elements[key] for key in _ANGLES[:3])) - orbits.mean_anomaly[index]
+        planets.append(replace(planet, t0=ahead / 360 * elements["period"], **elements))
     return replace(system, planets=tuple(planets))
+
+
+def _anomaly_at_transit(e: float, omega: float, inclination: float) -> float:
+    """The mean anomaly that a planet has at its `t0`. All angles are in degrees."""
+    w, i = math.radians(omega), math.radians(inclination)
+    offset = math.atan(transit_offset(e * math.sin(w), -e * math.cos(w), math.sin(i) ** 2))
+    return mean_anomaly(e, 90 + math.degrees(offset) - omega)
 
 
 def _solve(guess: System, trajectory: Trajectory, probes: list[Floats]) -> System:
@@ -62,14 +83,13 @@ def _solve(guess: System, trajectory: Trajectory, probes: list[Floats]) -> Syste
     """
     from scipy.optimize import root
 
-    epoch, count = trajectory.epoch, len(guess.planets)
-    free = model_states(Model(guess, 0, "none", warn=False), epoch)
+    count, free = len(guess.planets), _fixed_states(guess)
     size = np.repeat(np.linalg.norm(free.reshape(-1, 3), axis=1), 3).reshape(count, 6)
     radian = np.array([[planet.period / (2 * np.pi) for planet in guess.planets], np.ones(count)])
     drift = radian[0] / np.array([[1.0], [max(np.ptp(times) for times in probes)]])  # lags of a radian
 
     def system(steps: Floats) -> System:
-        return unperturbed(guess, free + steps[: 6 * count].reshape(count, 6) * size, epoch)
+        return _unperturbed(guess, free + steps[: 6 * count].reshape(count, 6) * size)
 
     def miss(unknowns: Floats) -> Floats:
         steps = unknowns - 1  # the solver's finite differences are in proportion to the unknowns
@@ -77,7 +97,7 @@ def _solve(guess: System, trajectory: Trajectory, probes: list[Floats]) -> Syste
             model = Model(system(steps), warn=False)
             target = delayed(guess, trajectory.initial, steps[6 * count :].reshape(2, count) * radian)
             lags = lag_lines(model, trajectory, probes)[0] / drift
-            return np.append((model_states(model, epoch) - target) / size, lags)
+            return np.append((model_states(model, 0.0) - target) / size, lags)
         except ValueError:
             return np.full(len(unknowns), 1e3)
 

@@ -1,10 +1,12 @@
 """The orbits of all the planets at one moment: elements, and states of shape (planets, 6)."""
 
+import math
+
 import numpy as np
 
 from analyticlc.compiled import Floats
 from analyticlc.constants import EARTH_MASS, G
-from analyticlc.dynamics.kepler import kepler_states
+from analyticlc.dynamics.kepler import LONGITUDE, X_RE, kepler_states
 from analyticlc.observables.orbit import Orbit, orbit_of
 from analyticlc.system import System
 
@@ -32,12 +34,25 @@ def to_orbits(states: Floats, mu: Floats) -> Orbit:
 
 def to_states(orbits: Orbit, mu: Floats) -> Floats:
     """The inverse of `to_orbits`. It takes the size of an orbit from its period."""
-    e, node = orbits.eccentricity, np.radians(orbits.node)
-    periastron, eta = node + np.radians(orbits.omega), np.sqrt(1 - e * e)
-    x = e * np.exp(1j * periastron) * np.sqrt(2 / (1 + eta))
-    y = np.sqrt(eta) * np.sin(np.radians(orbits.inclination) / 2) * np.exp(1j * node)
-    longitude = periastron + np.radians(orbits.mean_anomaly)
-    elements = np.column_stack([np.zeros_like(e), longitude, x.real, x.imag, y.real, y.imag])
-    axes = np.cbrt(mu * (orbits.period / (2 * np.pi)) ** 2)
-    columns = elements.reshape(-1, 6, 1)
-    return np.array([kepler_states(*each)[:, 0] for each in zip(columns, axes, mu, strict=True)])
+    e, axes = orbits.eccentricity, np.cbrt(mu * (orbits.period / (2 * np.pi)) ** 2)
+    elements = np.zeros((len(mu), 6, 1))  # in each orbit's own plane, with periastron along x
+    elements[:, LONGITUDE, 0] = np.radians(orbits.mean_anomaly)
+    elements[:, X_RE, 0] = e * np.sqrt(2 / (1 + np.sqrt(1 - e * e)))
+    flat = np.array([kepler_states(*each) for each in zip(elements, axes, mu, strict=True)])
+    attitude = _turn(orbits.node, 0, 1) @ _turn(orbits.inclination, 1, 2) @ _turn(orbits.omega, 0, 1)
+    return (attitude[:, None] @ flat.reshape(-1, 2, 3, 1)).reshape(-1, 6)
+
+
+def _turn(degrees: Floats, first: int, second: int) -> Floats:
+    """Matrices that rotate one axis towards another."""
+    matrices, angles = np.tile(np.eye(3), (len(degrees), 1, 1)), np.radians(degrees)
+    matrices[:, first, first] = matrices[:, second, second] = np.cos(angles)
+    matrices[:, second, first], matrices[:, first, second] = np.sin(angles), -np.sin(angles)
+    return matrices
+
+
+def mean_anomaly(e: float, true_anomaly: float) -> float:
+    """In degrees, as is `true_anomaly`."""
+    true = math.radians(true_anomaly)
+    eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
+    return math.degrees(eccentric - e * math.sin(eccentric))

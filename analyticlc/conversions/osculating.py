@@ -1,6 +1,5 @@
 """Between a system and the osculating elements that N-body papers publish. See `System.from_osculating`."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +9,11 @@ from analyticlc.bodies import Planet, Star
 from analyticlc.checks import number, refuse
 from analyticlc.compiled import Floats
 from analyticlc.conversions.coordinates import frame
-from analyticlc.conversions.inversion import invert, unperturbed
-from analyticlc.conversions.keplerian import are_bound, masses_of, mu_of, to_orbits, to_states
+from analyticlc.conversions.inversion import invert
+from analyticlc.conversions.keplerian import are_bound, masses_of, mean_anomaly, mu_of, to_orbits, to_states
 from analyticlc.conversions.rows import Rows, checked_rows
 from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
-from analyticlc.nbody.conjunctions import conjunctions
 from analyticlc.nbody.ephemeris import match, model_states, probe_times
 from analyticlc.nbody.trajectory import Trajectory, check_length, unstable
 from analyticlc.observables.orbit import Orbit
@@ -38,13 +36,9 @@ def from_osculating(
     epoch = number(_OWNER, "epoch", epoch)
     reference = epoch if reference_time is None else number(_OWNER, "reference_time", reference_time)
     bodies = [_body(row) for row in rows]
-    given, by_name = System(star, bodies, reference_time=0.0), {row["name"]: row for row in rows}
-    states = _astrocentric(
-        given, [_mean_anomaly(p, by_name[p.name], epoch) for p in given.planets], coordinates
-    )
-    start, stop = _window(given, epoch, span)
-    trajectory, probes = _integrate(given, states, start, stop)
-    found = invert(trajectory, probes, reference - epoch)
+    given, by_name = System(star, bodies), {row["name"]: row for row in rows}
+    states = _astrocentric(given, [_phase(p, by_name[p.name], epoch) for p in given.planets], coordinates)
+    found = invert(given, states, _window(given, epoch, span), reference - epoch)
     planets_on_clock = [_on_clock(planet, by_name[planet.name], epoch) for planet in found.planets]
     return System(star, planets_on_clock, reference_time=reference)
 
@@ -101,17 +95,15 @@ def _window(system: System, epoch: float, span: Span | None) -> Span:
     return start - epoch, stop - epoch
 
 
-def _mean_anomaly(planet: Planet, row: dict[str, Any], epoch: float) -> float:
-    """In degrees at the epoch, from whichever phase the row has."""
+def _phase(planet: Planet, row: dict[str, Any], epoch: float) -> float:
+    """The mean anomaly in degrees at the epoch, from whichever phase the row has."""
     if ("t0" in row) == ("mean_anomaly" in row):
         raise ValueError(
             f"planet {planet.name!r}: give its phase as either 'mean_anomaly' or 't0', and not both"
         )
     if "mean_anomaly" in row:
         return row["mean_anomaly"]
-    e, true = planet.eccentricity, math.radians(90 - planet.omega)
-    eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
-    return math.degrees(eccentric - e * math.sin(eccentric)) + 360 * (epoch - planet.t0) / planet.period
+    return mean_anomaly(planet.eccentricity, 90 - planet.omega) + 360 * (epoch - planet.t0) / planet.period
 
 
 def _astrocentric(given: System, mean_anomalies: list[float], coordinates: str) -> Floats:
@@ -122,16 +114,6 @@ def _astrocentric(given: System, mean_anomalies: list[float], coordinates: str) 
     states = np.linalg.solve(matrix, to_states(orbits, mu)).astype(np.float64)
     _check_bound(states, mu_of(given))
     return states
-
-
-def _integrate(given: System, states: Floats, start: float, stop: float) -> tuple[Trajectory, list[Floats]]:
-    """The integration from time 0, with waypoints at the times at which a model is to be held against it."""
-    fixed, margin = Model(unperturbed(given, states, 0.0), 0, "none", warn=False), (stop - start) / 50
-    found = conjunctions(
-        Trajectory(given, 0.0, states, np.zeros(0)), fixed.transits(start - margin, stop + margin)
-    )
-    probes = probe_times(found, start, stop)
-    return Trajectory(given, 0.0, states, np.concatenate(probes)), probes
 
 
 def _check_bound(states: Floats, mu: Floats) -> None:

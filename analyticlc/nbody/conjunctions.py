@@ -6,6 +6,7 @@ from analyticlc.compiled import Floats, Integers
 from analyticlc.conversions.keplerian import are_bound, mu_of
 from analyticlc.nbody.trajectory import Trajectory, unstable
 from analyticlc.observables.conjunctions import to_mid_transit
+from analyticlc.observables.orbit import orbit_of
 from analyticlc.observables.transits import Transits
 
 _SETTLED = 1e-4  # radians: over so short an arc the osculating orbit is the true one
@@ -29,8 +30,9 @@ def conjunctions(trajectory: Trajectory, guesses: dict[str, Transits]) -> list[T
     found = []
     for index, (planet, guess) in enumerate(zip(system.planets, guesses.values(), strict=True)):
         own = owner == index
-        if np.any(np.abs(np.diff(times[own]) / planet.period - 1) > 0.3):
-            raise unstable(f"the period of {planet.name} changes by over 30%")
+        osculating = orbit_of(states[:, own], mu_of(system)[index], (-1,)).period
+        if np.any(np.abs(np.log(osculating / planet.period)) > np.log(1.5)):
+            raise unstable(f"the period of {planet.name} changes by over a third")
         found.append(Transits(system.star, planet, guess.number, times[own], states[:, own]))
     return found
 

@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 
 from analyticlc.constants import DAY
 from analyticlc.model import Model
+from analyticlc.nbody.ephemeris import spread
 from analyticlc.observables.transits import Transits
 
 if TYPE_CHECKING:
     from analyticlc.nbody.twin import NBody
-
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and fall in step with no orbit
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def difference(model: Model, twin: "NBody", window: tuple[float, float], matched
     ours = model.transit_times({name: transits.number for name, transits in exact.items()})
     seen = [name for name in exact if exact[name].duration.any() or ours[name].duration.any()]
     during = {name: _times_in_transit(exact[name], ours[name]) for name in seen}
-    times = window[0] + (window[1] - window[0]) * (np.arange(300) * _GOLDEN % 1)
+    times = spread(*window, 300)
     return Difference(
         time={name: _rms(ours[name].time - exact[name].time) for name in exact},
         ttv={name: _rms(exact[name].ttv) for name in exact},
@@ -96,5 +95,5 @@ def difference(model: Model, twin: "NBody", window: tuple[float, float], matched
 def _times_in_transit(exact: Transits, ours: Transits) -> ArrayLike:
     duration = np.maximum(exact.duration, ours.duration)
     seen = duration > 0
-    phase = (np.arange(20 * seen.sum()) * _GOLDEN % 1 - 0.5).reshape(-1, 20)
+    phase = spread(-0.5, 0.5, 20 * int(seen.sum())).reshape(-1, 20)
     return exact.time[seen, None] + duration[seen, None] * phase

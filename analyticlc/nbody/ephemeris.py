@@ -22,6 +22,11 @@ _MAX_PASSES = 10
 _LEAST_DAYS = 2e-8  # a lag that is always small enough
 
 
+def spread(low: float, high: float, count: int) -> Floats:
+    """Values that cover a range evenly, yet fall in step with no orbit: multiples of the golden ratio."""
+    return low + (high - low) * (np.arange(count) * (5**0.5 - 1) / 2 % 1)
+
+
 def probe_times(transits: Iterable[Transits], start: float, stop: float) -> list[Floats]:
     """Each planet's transit times in a window, or evenly spaced times if it has too few to fix a line."""
     inside = [each.time[(each.time >= start) & (each.time <= stop)] for each in transits]

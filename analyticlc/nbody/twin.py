@@ -110,15 +110,16 @@ class NBody:
     def _find(self, first: float, last: float) -> list[Transits]:
         """The conjunctions between two times and a little beyond, however far they lag the guide's."""
         margin = self._margin
-        while True:
+        for _ in range(4):
             guesses = self._guide.transits(first - margin, last + margin)
             found = conjunctions(self._trajectory, guesses)
             lags = [
                 np.abs(a.time - b.time).max(initial=0) for a, b in zip(found, guesses.values(), strict=True)
             ]
             if max(lags) <= margin - self._margin / 2:
-                return found
+                break
             margin = 2 * max(lags) + self._margin
+        return found
 
 
 def _guide(model: Model, start: float, stop: float) -> Model:

@@ -82,8 +82,9 @@ PLAIN = {"eccentricity": 0, "omega": 90, "node": 0}
         (PAIR, 5000, "jacobi"),
         ([replace(p, **PLAIN, inclination=90) for p in PAIR], 100, "wisdom-holman"),
         ([replace(PAIR[0], mass=0, inclination=50), replace(PAIR[1], inclination=52)], 100, "jacobi"),
+        ([replace(p, inclination=180, node=0) for p in PAIR], 100, "astrocentric"),
     ],
-    ids=["at the reference time", "years later", "circular and coplanar", "massless and tilted"],
+    ids=["at the reference time", "years later", "circular and coplanar", "massless and tilted", "face-on"],
 )
 def test_there_and_back_returns_the_system(planets, epoch, coordinates):
     system, options = (

@@ -170,3 +170,11 @@ def test_requests_past_the_limits_are_refused(twin):
             method([1e6])
     with pytest.raises(ValueError, match="limit is 200,000"):
         twin.state(np.zeros(200_001))
+
+
+@pytest.mark.parametrize("inclination", [0, 130, 180])
+def test_face_on_and_retrograde_systems(inclination):
+    planets = replace(B, inclination=inclination), replace(C, inclination=inclination)
+    difference = alc.NBody(model(*planets), 0, 200).difference()
+    assert difference.matched
+    assert difference.astrometry < 1e-5
