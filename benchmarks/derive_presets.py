@@ -31,6 +31,7 @@ WEIGHED = {
 }  # fmt: skip
 ASSUMED_MASSES = {"Kepler-11 g": 8.0}  # the archive has only an upper limit
 ASSUMED_INCLINATIONS = {"Kepler-289 d": 89.6}  # it is not in the KOI table
+FITTED_MASSES = {"Kepler-18"}  # the sample's mass ratio would leave the TTVs 15% off the measured ones
 KOI_STARS = {"Kepler-26"}  # the archive's star is too small for the transits of d
 CIRCULAR = {"Kepler-36 b"}  # only the pair's relative eccentricity is measured
 
@@ -94,6 +95,7 @@ def with_dynamics(system: alc.System, times: alc.TransitTimes) -> alc.System:
     """The ephemerides and eccentricities that fit the times. Durations, if any, set the planes too."""
     vary = [f"{name}.{field}" for name in times for field in ("period", "t0")]
     vary += [f"{name}.eccentricity" for name in times if f"{system.name} {name}" not in CIRCULAR]
+    vary += [f"{name}.mass" for name in times if system.name in FITTED_MASSES]
     tilted = [name for name, series in times.items() if series.duration is not None]
     vary += [f"{name}.inclination" for name in tilted] + [f"{name}.node" for name in tilted[1:]]
     return alc.fit(alc.Model(system, warn=False), times, vary=vary).model.system
@@ -133,7 +135,7 @@ def rounded(system: alc.System) -> alc.System:
 
 
 def target_times(folder: Path, system: alc.System) -> alc.TransitTimes:
-    """The measured times. A weighed planet without any gets the published solution's, which count for less."""
+    """The measured times. A weighed planet without any gets the published solution's, with less weight."""
     measured = dict(measured_times(folder, system)) if system.name in TIMES else {}
     missing = sorted(set(WEIGHED[system.name]) - set(measured))
     if missing:
@@ -159,20 +161,32 @@ def derive(folder: Path, host: str) -> alc.System:
 def report(system: alc.System, times: alc.TransitTimes, kois: pd.DataFrame) -> None:
     model = alc.Model(system, warn=False)
     series = {one.name: one for one in alc.compare(model, times).series if one.kind == "transit_times"}
-    print(f"{system.name}: {len(times)} planets with times", flush=True)
+    print(f"{system.name}: {model.validity(*SPAN).level}", flush=True)
     for name, transits in model.transits(*SPAN).items():
         line = f"  {name}: e {system[name].eccentricity:.3f}, TTV {1440 * transits.ttv.std():6.1f} min rms"
         if name in kois.index:
             duration, depth = np.array(shape(system, name)) / (kois.koi_duration[name], kois.koi_depth[name])
             line += f"; over the KOI's, duration {duration:.3f} and depth {depth:.3f}"
         if name in series:
-            one = series[name]
-            flat = one.observed - np.polyval(
-                np.polyfit(one.number, one.observed, 1, w=1 / one.error), one.number
-            )
-            before, after = (np.median(np.abs(r / one.error)) / 0.6745 for r in (flat, one.residual))
-            line += f"; scatter in errors {before:.2f} about a line, {after:.2f} about the model"
+            line += agreement(series[name])
         print(line)
+
+
+def agreement(series: alc.Residuals) -> str:
+    """How the target's TTV compares with the model's: its size along the model's, and the scatter left."""
+    good = np.abs(series.residual) < 5 * series.error * max(
+        1, np.median(np.abs(series.residual / series.error))
+    )
+    number, weight = series.number[good], 1 / series.error[good]
+    target, ours = (
+        (time[good] - np.polyval(np.polyfit(number, time[good], 1, w=weight), number)) * weight
+        for time in (series.observed, series.predicted)
+    )
+    size, left = target @ ours / (ours @ ours), np.std(target - ours)
+    return (
+        f"; target's TTV {size:.2f} +/- {left / np.linalg.norm(ours):.2f} times this; "
+        f"rms in errors {np.std(target):.2f} about a line, {left:.2f} about the model"
+    )
 
 
 def write(system: alc.System) -> None:
