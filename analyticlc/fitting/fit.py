@@ -24,6 +24,7 @@ from analyticlc.model import Model
 Progress = Callable[[float, float], object]
 
 LEAST_IMPACT = 0.1
+SIGNIFICANT = 20.0  # a fall in chi-squared
 TYPICAL_REPORTS = 150  # of the optimiser's steps in a fit to transit times
 
 
@@ -50,7 +51,7 @@ def fit(
     held = held_ephemerides(model, problem.terms) if vary is None else []
     report = _Reporter(progress, problem)
     outcome, notes = _solve(problem, observations, report), []
-    if held:
+    if held and _has_room(outcome):
         freed = make_problem(model, observations, default_vary(model, problem.terms) + held)
         wider = _solve(freed, observations, report)
         if _is_needed(wider, outcome, len(held)):
@@ -128,8 +129,15 @@ def _from_rough_times(problem: Problem, report: Report) -> Floats:
     return min(found, problem.start, key=lambda vector: misfit(problem, vector))
 
 
+def _has_room(outcome: Outcome) -> bool:
+    """Whether the RVs and astrometry are fitted so badly that more parameters could matter."""
+    series = outcome.problem.series(outcome.solution.vector)
+    reflex = [one for one in series if one.kind in ("radial_velocity", "astrometry")]
+    return sum(one.chi2 - len(one.time) for one in reflex) > SIGNIFICANT
+
+
 def _is_needed(wider: Outcome, narrower: Outcome, extra: int) -> bool:
     """Whether `extra` parameters improve the fit by far more than chance would."""
     problem = wider.problem
     held = to_vector(narrower.problem.model(narrower.solution.vector).system, problem.parameters)
-    return misfit(problem, held) - misfit(problem, wider.solution.vector) > 20 + 3 * extra
+    return misfit(problem, held) - misfit(problem, wider.solution.vector) > SIGNIFICANT + 3 * extra

@@ -18,6 +18,7 @@ from analyticlc.fitting.terms import Residuals
 from analyticlc.model import Model
 
 OUTLIER = 5.0  # errors
+MISFIT = 4.0  # an inflation that underrated errors hardly explain
 PRIOR_LED = 0.4  # an error above this share of the prior's width owes little to the data
 NEARLY_AS_GOOD = 9.0  # in chi-squared
 LABELS = {
@@ -101,6 +102,8 @@ def _data_notes(problem: Problem, series: Sequence[Residuals]) -> Iterator[str]:
         label, deviation = LABELS[one.kind].format(one.name), one.residual / one.error
         if factor > 1.05:
             yield f"The errors of the {label} were inflated {factor:.2f} times, to match their scatter."
+        if factor > MISFIT:
+            yield f"The model does not describe the {label}. A planet may be missing, or missing from vary."
         wild = deviation[np.abs(deviation) > OUTLIER * factor]
         if len(wild):
             yield (

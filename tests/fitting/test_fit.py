@@ -118,3 +118,20 @@ def test_a_bad_vary_is_named(pair, times, vary):
 def test_a_fit_needs_data(pair):
     with pytest.raises(ValueError, match="needs observations"):
         alc.fit(pair)
+
+
+def test_a_missing_perturber_is_suspected(pair):
+    precise = alc.simulate_transit_times(pair, 0, 1500, error={"b": 1e-4}, seed=0)
+    result = alc.fit(alc.Model(alc.System(alc.Star(), [pair.system["b"]])), precise)
+    assert "A planet may be missing" in " ".join(result.notes)
+
+
+def test_a_doubtful_model_is_noted_without_a_warning(recwarn):
+    model = alc.Model(alc.preset("Kepler-36"), warn=False)
+    result = alc.fit(model, alc.simulate_transit_times(model, 120, 600, error=0.003, seed=0), vary="t0")
+    assert result.notes[0].startswith("The fitted model is") and not recwarn
+
+
+def test_a_start_without_an_orbit_is_refused(pair, times, changed):
+    with pytest.raises(ValueError, match="nowhere to start.*cross"):
+        alc.fit(changed(pair, b={"eccentricity": 0.5}), times, vary="mass")
