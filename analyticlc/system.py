@@ -117,7 +117,8 @@ class System:
             epoch: when the elements hold, in days.
             coordinates: "astrocentric"; "jacobi", as in REBOUND; or "wisdom-holman", the Jacobi elements
                 of TTVFast, which differ in the mass that enters Kepler's third law.
-            span: (start, stop) of the integration; by default 750 days either side of `epoch`.
+            span: (start, stop) of the integration; by default 750 days either side of `epoch`, but from
+                20 to 2000 orbits of the innermost planet.
             reference_time: the new system's; by default `epoch`.
             time_origin, name: the new system's.
 

@@ -83,14 +83,15 @@ def to_osculating(system: System, epoch: float, coordinates: str, span: Span | N
 
 def _window(system: System, epoch: float, span: Span | None) -> Span:
     """The span of the integration, counted from the epoch."""
+    period = system.planets[0].period
     if span is None:
-        half = min(_HALF_SPAN, 2000 * system.planets[0].period)
+        half = min(max(_HALF_SPAN, 20 * period), 2000 * period)
         return -half, half
     if np.shape(span) != (2,):
         refuse(_OWNER, "span", span, "it must be two times, (start, stop)")
     start, stop = as_window(*span)
-    if stop - start < system.planets[0].period:
-        refuse(_OWNER, "span", span, "it must cover at least one orbit")
+    if stop - start < 10 * period:
+        refuse(_OWNER, "span", span, "it must cover at least ten orbits of the innermost planet")
     check_length(system, max(stop, epoch) - min(start, epoch))
     return start - epoch, stop - epoch
 
