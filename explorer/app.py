@@ -120,7 +120,7 @@ def _load_extension() -> None:
     """In a notebook, load HoloViews and Panel: inline, to work offline, unless the user has loaded Panel."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel") and not hv.extension._loaded:
-        pn.config.inline = pn.config.inline or not pn.extension._loaded
+        pn.config.inline = pn.config.inline or not pn.extension._loaded  # type: ignore[misc]
         hv.extension("bokeh", inline=pn.config.inline, logo=False)
 
 

@@ -92,8 +92,9 @@ class Desk:
     def _apply_fit(self, fit: alc.Fit) -> None:
         self._fit, self.session.state.system = fit, fit.model.system
         self.session.painter.forget_ranges()
-        summary = f"χ² is {words.chi2(fit.chi2)} for {fit.points:,} points"
-        self.session.notice = Notice(f"Fitted: {summary}. Undo takes the sliders back.")
+        self.session.notice = Notice(
+            "Fitted. Result lists the values and errors; Undo takes the sliders back."
+        )
 
     def _apply_drop(self, opened: uploads.Opened) -> None:
         said = []

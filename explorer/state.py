@@ -10,7 +10,7 @@ import param
 import analyticlc as alc
 
 DEFAULT_PRESET = "Kepler-51"
-NEAR = 0.06  # the distance from resonance within which a pair is worth opening on
+NEAR = 0.08  # a pair within this distance of a resonance has something to show
 MAX_PLANETS = 10
 MAX_SPAN = 40_000  # days
 MAX_TRANSITS = 20_000  # of all the planets together, within the span

@@ -107,11 +107,19 @@ class Triple:
 
     @property
     def sweep_range(self) -> tuple[float, float]:
-        """A factor of 3 about the inner super-period, doubled until it holds the outer one."""
+        """A factor of 3 about the inner super-period, doubled to hold the outer, cut to what exists."""
         middle, present = (min(pair.super_period, LONGEST) for pair in (self.inner, self.outer))
         below = max(0, math.ceil(math.log2(1.1 * middle / 3 / present)))
         above = max(0, math.ceil(math.log2(1.1 * present / 3 / middle)))
-        return middle / 3 / 2**below, middle * 3 * 2**above
+        return max(middle / 3 / 2**below, min(self._shortest / 1.1, middle / 1.2)), middle * 3 * 2**above
+
+    @property
+    def _shortest(self) -> float:
+        """The outer super-period at which the next resonance becomes the nearer."""
+        j, period = self.outer.j, self.system.planets[1].period
+        if self.outer.frequency >= 0:
+            return (2 * j + 1) * period
+        return (2 * j - 1) * period if j > 2 else period
 
     @cached_property
     def sweep_key(self) -> tuple[object, ...]:

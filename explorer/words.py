@@ -7,7 +7,7 @@ def rounded(value: float) -> str:
     """About three significant figures, with no exponent for everyday sizes."""
     if math.isinf(value):
         return "\N{INFINITY}"
-    text = f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
+    text = f"{value:.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
     return text.replace("-", "\N{MINUS SIGN}")
 
 

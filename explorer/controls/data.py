@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import analyticlc as alc
 from explorer import uploads, words
 from explorer.controls import status, widgets
 from explorer.controls.widgets import Control
@@ -91,4 +92,5 @@ def _fit(session: Session, desk: Desk) -> list[Control]:
         controls.append(
             widgets.button("result", "Result", partial(session.effects.append, shown), "Values and errors")
         )
-    return [*widgets.row("fit", *controls), widgets.of(session.state, "align")]
+    timed = any(isinstance(dataset.observations, alc.TransitTimes) for dataset in session.state.datasets)
+    return widgets.row("fit", *controls) + [widgets.of(session.state, "align")] * timed

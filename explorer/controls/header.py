@@ -38,7 +38,11 @@ def about(session: Session) -> list[Control]:
     state = session.state
     if not (notes := state.notes):
         return [widgets.text("look-for", "Move a slider, tap a transit, or drag across a plot to zoom in.")]
-    changed = ["The sliders have since changed some values."] if state.system != state.home else []
+    name = state.system.name
+    described = alc.preset(name) if name in alc.presets() and notes == alc.preset_notes(name) else state.home
+    changed = ["The system on the page now differs from the one described here."] * (
+        state.system != described
+    )
     lists = [("What to look for", [notes.look_for]), ("Sources", [*notes.sources, *changed])]
     shown = widgets.dialog(state.system.name, *lists, ("Assumed, not measured", list(notes.assumed)))
     return [

@@ -98,6 +98,8 @@ def _scale(system: alc.System, planet: alc.Planet, name: str) -> Scale:
     value = getattr(planet, name)
     if name == "period":
         return Scale(0.9 * value, 1.1 * value)
+    if name == "mass" and 0 < value < 0.3:
+        return Scale(value / 5, 100, log=True)
     if name == "t0":
         return Scale(value - planet.period / 2, value + planet.period / 2)
     if name == "node":
@@ -165,8 +167,17 @@ def _delta(session: Session, color: str) -> list[Control]:
     ]
 
 
+def _next_period(state: State) -> float:
+    """Near a resonance with the outermost planet; if that ends a chain, with a similar super-period."""
+    last = state.system.planets[-1].period
+    if len(state.names) > 1 and 0.001 < abs((pair := state.system.resonance(*state.names[-2:])).delta) < 0.03:
+        j = min(pair.j, 3)
+        return j / ((j - 1) / last + 1.3 * pair.frequency / math.tau)
+    return 2.07 * last
+
+
 def add_planet(state: State) -> None:
-    """Add a planet outside the others: wide of a resonance, so that it has something to show."""
+    """Add a planet outside the others, where it has something to show."""
     planets = state.system.planets
     if len(planets) >= MAX_PLANETS:
         raise ValueError(f"A system has at most {MAX_PLANETS} planets.")
@@ -178,7 +189,7 @@ def add_planet(state: State) -> None:
         else ascii_lowercase[len(planets) + 1 :]
     )
     name = letters[0] if letters else next(f"new {n}" for n in count(1) if f"new {n}" not in state.system)
-    period = float(f"{2.07 * last.period:.5g}")
+    period = float(f"{_next_period(state):.6g}")
     t0 = round(last.t0 + 0.37 * period, 2)
     state.set_planets(
         [*planets, alc.Planet(name=name, mass=5, radius=2.2, period=period, t0=t0, node=last.node)]

@@ -13,7 +13,7 @@ from explorer.session import Session
 
 LEVELS = {
     "ok": ("✓ Model ok", "The error should be within a few percent of the TTV."),
-    "degraded": ("! Degraded", "The shapes are about right, but the error may be more than a few percent."),
+    "degraded": ("! Degraded", "The error may be more than a few percent of the TTV."),
     "invalid": ("✕ Invalid", "Don't rely on these curves."),
     "unknown": ("Checking…", "The model's validity is being checked."),
 }

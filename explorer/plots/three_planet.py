@@ -33,7 +33,7 @@ def _term_figure(scene: Scene) -> Figure:
     figure.legend = [
         Key("in full", INK, "line"),
         Key("paper", INK, "dashed"),
-        Key(f"super-periods {inner}, {outer} d; beat {words.rounded(triple.beat_period)} d"),
+        Key(f"super-periods {inner} & {outer} d, beat {words.rounded(triple.beat_period)} d"),
     ]
     return figure
 

@@ -127,7 +127,7 @@ def _tdv_figure(scene: Scene) -> Figure:
     figure.traces = [horizontal(0, alpha=0.6)]
     for name in transit_series.transiting(scene, scene.source):
         usual, color = _usual_duration(scene, scene.source, name), scene.color(name)
-        figure.legend.append(Key(f"{name} lasts {words.interval(usual)}", color, "dot"))
+        figure.legend.append(Key(f"{name} lasts {words.rounded(24 * usual)} h", color, "dot"))
         for one in scene.source.residuals("durations", name):
             minutes = (one.observed - usual) * MINUTES
             figure.traces.append(observed(one.time, minutes, one.error * MINUTES, color, name))

@@ -20,6 +20,12 @@ PIXEL = f"""([name, x, y]) => {{
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
 }}"""
 
+DRAGGED = """(text) => {
+  const dragged = new DataTransfer()
+  dragged.items.add(new File([text], "dropped.json"))
+  return dragged
+}"""
+
 
 class Page:
     def __init__(self, page):
@@ -143,8 +149,11 @@ def test_save_open_simulate_and_fit(app, tmp_path):
     with app.page.expect_download() as saved:
         app[".control-save"].click()
     system = alc.System.load(saved.value.path())
-    system.with_planet("b", mass=10).save(tmp_path / "heavy.json")
-    app[".control-open input"].set_input_files(tmp_path / "heavy.json")
+    system.with_planet("b", mass=2).save(tmp_path / "light.json")
+    app[".control-open input"].set_input_files(tmp_path / "light.json")
+    expect(app[".control-mass .number"]).to_have_value("2")
+    dragged = app.page.evaluate_handle(DRAGGED, system.with_planet("b", mass=10).to_json())
+    app[".plot-ttv"].dispatch_event("drop", {"dataTransfer": dragged})
     expect(app[".control-mass .number"]).to_have_value("10")
     app[".control-section"].get_by_text("Data & fit").click()
     app.type("noise", 0.1)

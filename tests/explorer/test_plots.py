@@ -177,7 +177,7 @@ def test_the_detection_window_follows_the_span_and_a_tap_sets_the_period(visit, 
         return next(trace.x[:2] for trace in visitor.figure("detection_window").traces if trace.filled)
 
     assert window() == pytest.approx([6000 * 418 / 6418, 6000 * 418 / 5582])
-    assert "418, 300 d; beat 1,063 d" in visitor.figure("three_planet").legend[-1].text
+    assert "418 & 300 d, beat 1063 d" in visitor.figure("three_planet").legend[-1].text
     visitor.wait()
     sweep = visitor.traces("detection_window")["c"]
     inside, *beside = np.interp([418, 380, 465], sweep.x, sweep.y)
@@ -207,3 +207,4 @@ def test_with_two_planets_the_panel_offers_a_third(visit, pair):
     assert visitor.figure("three_planet").message
     visitor.press("add-three_planet")
     assert "d, in full" in visitor.traces("three_planet") and not visitor.has("add-three_planet")
+    assert visitor.traces("three_planet")["c, in full"].y.std() > 0.05 * visitor.traces("ttv")["c"].y.std()
