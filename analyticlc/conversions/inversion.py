@@ -17,7 +17,7 @@ from analyticlc.system import System
 _ANGLES = ("eccentricity", "omega", "inclination", "node")
 _TOLERANCE = 1e-8  # of each orbit's size and speed, and radians of lag
 _NO_SOLUTION = (
-    "no mean orbits give these osculating elements; the planets may be locked in a resonance, "
+    "no mean orbits give these osculating elements; the planets may be in a resonance of two or three, "
     "or be too close or too eccentric for the series"
 )
 

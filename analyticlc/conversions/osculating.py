@@ -90,8 +90,8 @@ def _window(system: System, epoch: float, span: Span | None) -> Span:
     if np.shape(span) != (2,):
         refuse(_OWNER, "span", span, "it must be two times, (start, stop)")
     start, stop = as_window(*span)
-    if stop - start < 10 * period:
-        refuse(_OWNER, "span", span, "it must cover at least ten orbits of the innermost planet")
+    if stop - start < period:
+        refuse(_OWNER, "span", span, "it must cover at least one orbit")
     check_length(system, max(stop, epoch) - min(start, epoch))
     return start - epoch, stop - epoch
 

@@ -113,7 +113,7 @@ def test_a_locked_pair_is_refused():
         ({"coordinates": "heliocentric"}, "coordinates is 'heliocentric'.*'astrocentric'"),
         ({"epoch": math.nan}, "epoch is nan"),
         ({"span": 1500}, "two times"),
-        ({"span": (0, 1)}, "at least ten orbits"),
+        ({"span": (0, 1)}, "at least one orbit"),
         ({"span": (2455000, 2456000)}, "limit is 20,000"),
         ({"planets": ROWS[0]}, "one dictionary for each planet"),
         ({"planets": [ROWS[0] | {"t0": 1}]}, "planet 'b'.*either 'mean_anomaly' or 't0'"),
