@@ -17,7 +17,6 @@ from explorer.plots.figure import Figure, Plot, Trace
 from explorer.state import Interval
 
 FONT = "Inter, Segoe UI, Helvetica Neue, Helvetica, Arial, sans-serif"
-_CLEAR = "#ffffff00"
 _LINE_COLUMNS = ("line_color", "line_width", "line_alpha")
 _POINT_COLUMNS = ("size", "fill_color", "line_color", "fill_alpha", "label")
 _AREA_COLUMNS = ("fill_color", "fill_alpha")

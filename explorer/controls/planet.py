@@ -119,7 +119,7 @@ def _hints(state: State, desk: Desk) -> dict[str, dict[str, object]]:
     planet = state.system[state.planet]
     impact = _stellar_radii(state.system, planet) * math.cos(math.radians(planet.inclination))
     hints: dict[str, dict[str, object]] = {
-        "inclination": {"hint": f"impact b = {round(impact, 2) + 0.0:.2f}", "warn": abs(impact) > 1},
+        "inclination": {"hint": f"impact b = {impact:z.2f}", "warn": abs(impact) > 1},
         "period": {"hint": f"{state.system.semi_major_axis(planet.name):.3g} au", "decimals": 6},
         "t0": {"decimals": 4},
     }

@@ -46,7 +46,7 @@ def _figure(scene: Scene) -> Figure:
         name: source.transits[name].impact for name in scene.shown(source) if len(source.transits[name])
     }
     for name, impact in impacts.items():
-        text = f"at {impact.mean():.2f}" if name in transiting else "misses"
+        text = f"at {impact.mean():z.2f}" if name in transiting else "misses"
         figure.legend.append(
             Key(f"{name} {text}", scene.color(name), "dot" if name in transiting else "ring")
         )
