@@ -32,7 +32,7 @@ from analyticlc.observables.orbit import Elements, Orbit
 from analyticlc.observables.transits import Transits
 from analyticlc.resonance import Resonance, detection_window
 from analyticlc.system import System
-from analyticlc.validity import Validity
+from analyticlc.validity.verdict import Validity
 
 __all__ = [
     "Astrometry",

@@ -1,5 +1,6 @@
 """How kernels are compiled and cached, and the elementary functions that they share."""
 
+import gc
 import hashlib
 import math
 import os
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -17,6 +19,11 @@ Complexes = NDArray[np.complex128]
 Integers = NDArray[np.int64]
 Records = Any  # a structured array, whose fields kernels read as attributes
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An unsigned index spares Numba its test for a negative one, which keeps a loop from vectorising.
+unsigned = cast(Callable[[Any], int], np.uint64)
+# A callee is compiled again for each constant and each width of integer that it is given, but for this.
+signed = cast(Callable[[Any], int], np.int64)
 
 _PACKAGE = Path(__file__).parent
 
@@ -32,9 +39,7 @@ def _cache_folder() -> str | None:
         if b"@kernel" in source or b"@inline" in source:
             digest.update(source)
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    for parent in filter(
-        None, (os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", home / "analyticlc")
-    ):
+    for parent in (os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__", home / "analyticlc"):
         folder = Path(parent, f"kernels-{digest.hexdigest()[:12]}")
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -52,6 +57,30 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nsz", "arcp"},  # NaN and infinity keep their meaning, and sums their order
     "no_cfunc_wrapper": True,
 }
+
+
+class _PauseCollector(event.Listener):
+    """Holds off the garbage collector while a kernel compiles, which saves a tenth of the wait."""
+
+    depth, was_on = 0, False
+
+    def on_start(self, compile_event: Any) -> None:
+        if self.depth == 0 and _is_ours(compile_event):
+            self.was_on = gc.isenabled()
+            gc.disable()
+        self.depth += _is_ours(compile_event)
+
+    def on_end(self, compile_event: Any) -> None:
+        self.depth -= _is_ours(compile_event)
+        if self.depth == 0 and _is_ours(compile_event) and self.was_on:
+            gc.enable()
+
+
+def _is_ours(compile_event: Any) -> bool:
+    return str(compile_event.data["dispatcher"].py_func.__module__).startswith("analyticlc.")
+
+
+event.register("numba:compile", _PauseCollector())
 
 
 def kernel(function: Function) -> Function:

@@ -16,7 +16,7 @@ from analyticlc.dynamics.terms import Terms
 from analyticlc.observables.conjunctions import to_mid_transit
 from analyticlc.observables.schedule import transits_between
 from analyticlc.observables.transits import less_line
-from analyticlc.reasons import listing
+from analyticlc.validity.reasons import listing
 
 if TYPE_CHECKING:
     import pandas as pd

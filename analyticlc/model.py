@@ -20,10 +20,10 @@ from analyticlc.observables.light_curve import light_curve
 from analyticlc.observables.orbit import Elements, elements_at
 from analyticlc.observables.schedule import limit_transits, numbered_transits, transits_between, transits_near
 from analyticlc.observables.transits import Transits
-from analyticlc.reasons import invalid_reasons, no_orbit_reason
 from analyticlc.system import System
 from analyticlc.times import as_floats, as_times, as_window, check_range
-from analyticlc.validity import Validity, assess
+from analyticlc.validity.reasons import invalid_reasons, no_orbit_reason
+from analyticlc.validity.verdict import Validity, assess
 
 Result = TypeVar("Result")
 
@@ -81,7 +81,7 @@ class Model:
         return self._run(transits_between, *as_window(start, stop))
 
     def transit_times(self, numbers: Mapping[str, ArrayLike]) -> dict[str, Transits]:
-        """Only the conjunctions with the given numbers, in the order given, for the planets that are named."""
+        """Only the conjunctions with the given numbers, in that order, for the planets that are named."""
         wanted = {name: _as_numbers(self._system, name, values) for name, values in numbers.items()}
         found = self._run(
             numbered_transits, [wanted.get(p.name, np.zeros(0, np.int64)) for p in self._system.planets]
@@ -89,7 +89,7 @@ class Model:
         return {name: found[name] for name in wanted}
 
     def flux(self, times: ArrayLike, exposure: ArrayLike = 0.0) -> Floats:
-        """Relative flux, averaged over exposures that are centred on `times`: one length in days, or one for each."""
+        """Relative flux, averaged over exposures centred on `times`: one length in days, or one for each."""
         return light_curve(times, exposure, lambda near, longest: self._run(transits_near, near, longest))
 
     def radial_velocity(self, times: ArrayLike) -> Floats:

@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, inline, kernel
+from analyticlc.compiled import Floats, Records, inline, kernel, unsigned
 from analyticlc.dynamics.laplace import laplace_table
 from analyticlc.dynamics.series import MAX_J, Series
 
 
 @inline
-def _write_rows(
-    monomial: Records, sums: Floats, count: int, second: bool, rows: Floats, start: np.uint64
-) -> None:
+def _write_rows(monomial: Records, sums: Floats, count: int, second: bool, rows: Floats, start: int) -> None:
     """A monomial's rows, from its coefficient c and from D c and D^2 c.
 
     At fixed canonical x and y, Lambda d/d Lambda is 2 D + p for the inner planet and -2 D + q for the outer.
@@ -27,9 +25,9 @@ def _write_rows(
         (q * (q - 1), 2 - 4 * q, 4.0),
     )
     for level in range(6 if second else 3):
-        row, (plain, once, twice) = np.uint64(monomial.row + level), factors[level]
+        row, (plain, once, twice) = unsigned(monomial.row + level), factors[level]
         for j in range(count):
-            rows[row, start + np.uint64(j)] = plain * sums[0, j] + once * sums[1, j] + twice * sums[2, j]
+            rows[row, start + unsigned(j)] = plain * sums[0, j] + once * sums[1, j] + twice * sums[2, j]
 
 
 @inline
@@ -37,21 +35,21 @@ def _sum_entries(
     series: Series, monomial: Records, laplace: Floats, begin: int, count: int, sums: Floats
 ) -> None:
     """The direct part of c, D c and so on, for `count` values of j."""
-    first_weight, middle = np.uint64(MAX_J + begin), laplace.shape[2] // 2
+    first_weight, middle = unsigned(MAX_J + begin), laplace.shape[2] // 2
     for level in range(len(sums)):
         for j in range(count):
             sums[level, j] = 0.0
         for at in range(monomial.first, monomial.last):
-            e = np.uint64(at)
+            e = unsigned(at)
             entry = series.entries[e]
             n, k, first = (
-                np.uint64(entry.derivative + level),
-                np.uint64(entry.k),
-                np.uint64(middle + begin + entry.shift),
+                unsigned(entry.derivative + level),
+                unsigned(entry.k),
+                unsigned(middle + begin + entry.shift),
             )
             for j in range(count):
                 sums[level, j] += (
-                    series.weights[e, first_weight + np.uint64(j)] * laplace[n, k, first + np.uint64(j)]
+                    series.weights[e, first_weight + unsigned(j)] * laplace[n, k, first + unsigned(j)]
                 )
 
 
@@ -81,5 +79,5 @@ def coefficient_rows(series: Series, orbits: Records, pairs: Records, second: bo
                 if begin <= term.j < end:
                     for level, factor in enumerate((1.0, -0.5, 0.25)):
                         sums[level, term.j - begin] += factor * indirect * term.factor
-            _write_rows(monomial, sums, end - begin, twice, rows, np.uint64(pair.centre + begin))
+            _write_rows(monomial, sums, end - begin, twice, rows, unsigned(pair.centre + begin))
     return rows

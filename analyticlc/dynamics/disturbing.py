@@ -10,7 +10,7 @@ v = Y exp(-i lambda), their conjugates, and exp(i phi) with phi = lambda - lambd
 With rho = r/a, theta the true longitude, and Psi = cos(psi) - cos(theta - theta') the part of the angle
 between the planets that is due to inclination (Murray & Dermott 1999, chapter 6),
 
-    a'/|r - r'| = sum over k, j of  binom(-1/2, k) (-2 Psi)^k (rho/rho')^D / rho' exp(i j (theta - theta')) C_kj.
+    a'/|r - r'| = sum of binom(-1/2, k) (-2 Psi)^k (rho/rho')^D / rho' exp(i j (theta - theta')) C_kj.
 
 C_kj(alpha) is alpha^k times half the Laplace coefficient b_(k+1/2)^(j), and D is alpha d/d alpha.
 """

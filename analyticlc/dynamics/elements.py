@@ -15,10 +15,13 @@ from analyticlc.compiled import (
     integral_of_wave,
     kernel,
     norm,
+    signed,
+    unsigned,
 )
 from analyticlc.dynamics.chebyshev import Span, polynomials
 from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
-from analyticlc.dynamics.terms import NEGLIGIBLE_DAYS, Terms
+from analyticlc.dynamics.series import MAX_J, MAX_ORDER
+from analyticlc.dynamics.terms import TERM, Terms, negligible
 
 
 @inline
@@ -94,8 +97,8 @@ def add_variations(
     labels, amplitudes = terms
     first_rows, width = _power_rows(labels, planet, len(orbits)), min(BLOCK, (len(times) + 7) & -8)
     cosines, sines = aligned(first_rows[-1], width), aligned(first_rows[-1], width)
-    wave, sums, padded = aligned(np.int64(2), width), aligned(6 * span.degrees, width), np.empty(width)
-    negligible = (NEGLIGIBLE_DAYS * orbits[planet].n) ** 2
+    wave, sums, padded = aligned(signed(2), width), aligned(6 * span.degrees, width), np.empty(width)
+    smallest = negligible(orbits[planet], span.degrees) ** 2
     for start in range(0, len(times) if len(labels) else 0, BLOCK):
         wanted = min(BLOCK, len(times) - start)
         count = (wanted + 7) & -8  # whole vectors
@@ -105,7 +108,7 @@ def add_variations(
         _powers(orbits, first_rows, block, cosines, sines)
         sums.fill(0.0)
         for index in range(len(labels)):
-            label, least = labels[index], negligible
+            label, least = labels[index], smallest
             if label.planet != planet:
                 continue
             if label.integrals:
@@ -124,9 +127,7 @@ def add_variations(
         for degree in range(span.degrees):
             for element in range(6):
                 for t in range(wanted):
-                    elements[element, np.uint64(start + t)] += (
-                        sums[6 * degree + element, t] * basis[degree, t]
-                    )
+                    elements[element, unsigned(start + t)] += sums[6 * degree + element, t] * basis[degree, t]
 
 
 @kernel
@@ -136,9 +137,53 @@ def mean_elements(free: Complexes, span: Span, orbits: Records, planet: int, tim
     for t in range(len(times)):
         elements[L, t], elements[LONGITUDE, t] = orbit.offset, orbit.longitude + orbit.n * times[t]
     for degree in range(span.degrees):
+        for t in range(len(times)):
+            elements[LONGITUDE, t] += basis[degree, t] * free[degree, 2 * len(orbits) + planet].real
         for vector in range(2):
             value, real = free[degree, vector * len(orbits) + planet], X_RE + 2 * vector
             for t in range(len(times)):
                 elements[real, t] += basis[degree, t] * value.real
                 elements[real + 1, t] += basis[degree, t] * value.imag
     return elements
+
+
+@kernel
+def once_an_orbit(terms: Terms, orbits: Records, planet: int) -> Terms:
+    """A planet's terms for the times t0 + k period, which are far fewer.
+
+    Its own mean longitude is the same at all those times. So that goes into the amplitudes, and the terms
+    that differ in nothing else become one.
+    """
+    labels, amplitudes = terms
+    longitude, count = orbits[planet].longitude + orbits[planet].n * orbits[planet].epoch, 0
+    merged = Terms(np.empty(len(labels), TERM), np.empty(amplitudes.shape, np.complex128))
+    places = np.zeros(
+        (len(orbits), 2 * MAX_J + 2 * MAX_ORDER + 1), np.int32
+    )  # 1 + index, by perturber and multiple
+    for index in range(len(labels)):
+        if labels[index].planet != planet:
+            continue
+        merged.labels[count] = labels[index]
+        label, own, others, other = merged.labels[count], 0, 0, 0
+        for i in range(0 if label.integrals else 3):
+            if label.planets[i] == planet:
+                own, label.multiples[i] = own + label.multiples[i], 0
+            elif label.multiples[i] != 0:
+                others, other = others + 1, i
+        at, degrees, phase, sign = count, label.degrees, cis(own * longitude), 1.0
+        if others < 2 and not label.integrals:
+            sign, size = math.copysign(1.0, label.multiples[other]), abs(label.multiples[other])
+            label.multiples[other] = size
+            if places[label.planets[other], size] == 0:
+                places[label.planets[other], size] = count + 1
+            at = places[label.planets[other], size] - 1
+        if at == count:
+            label.degrees, count = 0, count + 1
+        target = merged.labels[at]
+        for degree in range(degrees):
+            for element in range(6):
+                value = amplitudes[index, degree, element] * phase
+                before = merged.amplitudes[at, degree, element] if degree < target.degrees else 0j
+                merged.amplitudes[at, degree, element] = before + complex(value.real, sign * value.imag)
+        target.degrees = max(target.degrees, degrees)
+    return Terms(merged.labels[:count], merged.amplitudes[:count])

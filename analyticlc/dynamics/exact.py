@@ -1,4 +1,4 @@
-"""A pair's resonances of any order, from the exact potential. They show what a truncated series leaves out."""
+"""A pair's resonances of any order, from the exact potential: what a truncated series leaves out."""
 
 import math
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def _positions(orbits: Records, planet: int, longitudes: Floats) -> Floats:
 
 
 def direct_harmonics(orbits: Records, pair: Records, size: int) -> np.ndarray:
-    """The Fourier coefficients of a'/|r - r'| in the two mean longitudes, by [inner multiple, outer multiple >= 0]."""
+    """The Fourier coefficients of a'/|r - r'| in the mean longitudes: [inner multiple, outer one >= 0]."""
     longitudes = np.arange(size) * math.tau / size
     inner, outer = (_positions(orbits, planet, longitudes) for planet in pair["planets"])
     squared = (

@@ -8,16 +8,27 @@ With s the strength of the pair on a planet and h its multiple in a harmonic, Ha
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, norm, scale, turn
+from analyticlc.compiled import (
+    Complexes,
+    Floats,
+    Records,
+    inline,
+    kernel,
+    norm,
+    scale,
+    signed,
+    turn,
+    unsigned,
+)
 from analyticlc.dynamics.chebyshev import to_series
 from analyticlc.dynamics.kepler import LONGITUDE, L
 from analyticlc.dynamics.pairs import frequency, monomial_values
 from analyticlc.dynamics.series import BY_L, BY_X, BY_Y, GRADIENT_SLOTS, VALUE, Series
 from analyticlc.dynamics.terms import (
-    NEGLIGIBLE_DAYS,
     RATE_X,
     RATE_Y,
     Terms,
+    negligible,
     slow_frequency,
 )
 
@@ -36,12 +47,12 @@ def planar_rates(
 
 
 @inline
-def _responses(orbits: Records, pair: Records, order: int, responses: Floats) -> None:
-    """The squared variation, over the negligible one, per unit of R_h and of its gradient: [which, j - begin]."""
+def _responses(orbits: Records, pair: Records, order: int, degrees: int, responses: Floats) -> None:
+    """(variation/negligible one)^2, per unit of R_h and of its gradient: [which, j - begin]."""
     begin, least = pair.begin[order, order], slow_frequency(orbits) / 30 if order != 1 else 1e-60
     n, size = orbits[pair.planets[0]].n, 0.0
     for side in range(2):
-        size = max(size, 2 * pair.strength[side] / (NEGLIGIBLE_DAYS * orbits[pair.planets[side]].n))
+        size = max(size, 2 * pair.strength[side] / negligible(orbits[pair.planets[side]], degrees))
     for column in range(pair.end[order, order] - begin):
         j = begin + column
         inverse = 1 / max(abs(frequency(orbits, pair, order, j)), least)
@@ -62,22 +73,24 @@ def _gradients(
     monomial, by_value, by_gradient = -1, 0.0, 0.0
     for step in steps:
         begin, end = pair.begin[step.K, step.degree], pair.end[step.K, step.degree]
-        start, first = np.uint64(pair.centre + begin), np.uint64(begin - pair.begin[step.K, step.K])
-        row, slot = np.uint64(step.row), np.uint64(2 * step.slot)
+        if begin == end:
+            continue
+        start, first = unsigned(pair.centre + begin), unsigned(begin - pair.begin[step.K, step.K])
+        row, slot = unsigned(step.row), unsigned(2 * step.slot)
         if step.monomial != monomial:  # a monomial's first step is for R_h itself
             monomial, by_value, by_gradient = step.monomial, 0.0, 0.0
             for column in range(end - begin):
-                square = rows[row, start + np.uint64(column)] ** 2
-                by_value += square * responses[0, first + np.uint64(column)]
-                by_gradient += square * responses[1, first + np.uint64(column)]
+                square = rows[row, start + unsigned(column)] ** 2
+                by_value += square * responses[0, first + unsigned(column)]
+                by_gradient += square * responses[1, first + unsigned(column)]
         for degree in range(len(values)):
-            value = scale(values[degree, np.uint64(step.value)], step.factor)
+            value = scale(values[degree, unsigned(step.value)], step.factor)
             if norm(value) * (by_gradient if step.slot >= BY_X else by_value) < 1:
                 continue
             for column in range(end - begin):
-                coefficient, at = rows[row, start + np.uint64(column)], first + np.uint64(column)
+                coefficient, at = rows[row, start + unsigned(column)], first + unsigned(column)
                 table[degree, slot, at] += value.real * coefficient
-                table[degree, slot + np.uint64(1), at] += value.imag * coefficient
+                table[degree, slot + unsigned(1), at] += value.imag * coefficient
 
 
 @inline
@@ -98,8 +111,8 @@ def _live_degrees(table: Floats, responses: Floats, width: int, live: Floats) ->
 
 @inline
 def _entry(table: Floats, degree: int, slot: int, column: int) -> complex:
-    at = np.uint64(2 * slot)
-    return complex(table[degree, at, column], table[degree, at + np.uint64(1), column])
+    at = unsigned(2 * slot)
+    return complex(table[degree, at, column], table[degree, at + unsigned(1), column])
 
 
 @inline
@@ -111,7 +124,7 @@ def _set_rates(
         planar_rates(
             strength,
             h,
-            _entry(table, degree, np.int64(VALUE), column),
+            _entry(table, degree, signed(VALUE), column),
             _entry(table, degree, BY_L + side, column),
             _entry(table, degree, x, column),
             _entry(table, degree, x + 1, column),
@@ -144,7 +157,7 @@ def first_order_rates(
         responses, live = work[0], work[1]
         for order in range(series.order + 1):
             begin, end = pair.begin[order, order], pair.end[order, order]
-            _responses(orbits, pair, order, responses)
+            _responses(orbits, pair, order, len(free), responses)
             table = np.zeros((len(free), 2 * GRADIENT_SLOTS, end - begin))
             steps = series.gradient[series.gradient_start[order] : series.gradient_start[order + 1]]
             _gradients(steps, pair, rows, value_series, responses, table)

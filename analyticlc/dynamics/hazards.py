@@ -1,4 +1,4 @@
-"""Quick signs that the theory has failed outright. Each severity reaches 1 where the model becomes invalid."""
+"""Quick signs that the theory has failed outright. A severity of 1 or more makes the model invalid."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from analyticlc.compiled import Floats, Records, inline, kernel, norm, scale
 from analyticlc.dynamics.kepler import LONGITUDE
 from analyticlc.dynamics.orbits import LEAST_MASS, strength
-from analyticlc.dynamics.terms import Terms
+from analyticlc.dynamics.terms import Terms, wave_size
 
 CROSSING, HILL, ECCENTRIC, INCLINED, RESONANT = range(5)
 LARGEST_SWING = 1.0  # radians; a resonant angle that is forced this far is about to librate
@@ -66,7 +66,7 @@ def pair_hazards(orbits: Records, severities: Floats) -> float:
 
 @kernel
 def largest_swing(terms: Terms, longest: float) -> tuple[float, int]:
-    """The largest swing of any harmonic's own angle, up to `longest` days from the reference time; and its term."""
+    """The largest swing of a harmonic's angle within `longest` days of the reference time, and its term."""
     labels, amplitudes = terms
     largest, which = 0.0, 0
     for index in range(len(labels)):
@@ -76,8 +76,7 @@ def largest_swing(terms: Terms, longest: float) -> tuple[float, int]:
         swing = (
             2.0 * own * own * norm(amplitudes[index, 0, LONGITUDE])
         )  # the other planets add about half as much
-        if label.integrals == 2:
-            swing *= min(longest**2 / 2, (2 + abs(label.frequency) * longest) / label.frequency**2) ** 2
+        swing *= wave_size(label, longest) ** 2
         if swing > largest:
             largest, which = swing, index
     return math.sqrt(largest), which

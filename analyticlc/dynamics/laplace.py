@@ -9,7 +9,7 @@ from analyticlc.compiled import Floats, inline, kernel
 
 @inline
 def _fill_lowest(alpha: float, table: Floats) -> None:
-    """table[0, j] = C_0j. The ratios come from the three-term recurrence run downwards, and C_00 from Gauss's mean."""
+    """table[0, j] = C_0j: ratios by the three-term recurrence run downwards, and C_00 by Gauss's mean."""
     ratio = alpha
     for j in range(table.shape[1] - 1, 0, -1):
         ratio = (j - 0.5) / (j * (alpha + 1 / alpha) - (j + 0.5) * ratio)

@@ -10,18 +10,19 @@ from analyticlc.compiled import Complexes, Floats, Integers, Records
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS
 from analyticlc.dynamics.chebyshev import Span, node_times, to_series
 from analyticlc.dynamics.coefficients import coefficient_rows
-from analyticlc.dynamics.elements import add_variations, mean_elements
+from analyticlc.dynamics.elements import add_variations, mean_elements, once_an_orbit
 from analyticlc.dynamics.forced import first_order_rates
 from analyticlc.dynamics.hazards import LARGEST_SWING, largest_swing, pair_hazards
 from analyticlc.dynamics.kepler import kepler_states
 from analyticlc.dynamics.orbits import FRAME, ORBIT, mean_orbits, to_sky
 from analyticlc.dynamics.pairs import make_pairs
+from analyticlc.dynamics.precession import add_secular_products
 from analyticlc.dynamics.products import plan_products
 from analyticlc.dynamics.resonant import DRIVE_GAIN, resonant_corrections
-from analyticlc.dynamics.second_order import add_secular_products, second_order_rates
+from analyticlc.dynamics.second_order import second_order_rates
 from analyticlc.dynamics.secular import free_elements, secular_equations, secular_modes
 from analyticlc.dynamics.series import series
-from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms, integrate
+from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms, integrate, series_error
 from analyticlc.dynamics.three_planet import paper_rates
 from analyticlc.errors import NoOrbitError
 from analyticlc.system import System
@@ -29,6 +30,8 @@ from analyticlc.system import System
 COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
 CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
 _LONGEST_PHASE = 1.0  # radians of secular motion in half a span
+_SERIES_DAYS = 1.5e-8  # of motion, that a Chebyshev series may miss
+_MOST_DEGREES = 20
 _NO_GAINS = np.zeros(0)
 _DEGREE = math.pi / 180
 
@@ -44,7 +47,7 @@ class Expansion(NamedTuple):
     """All that is needed for the elements at any time within one span."""
 
     span: Span
-    free: Complexes  # Chebyshev series of every X, then every Y
+    free: Complexes  # Chebyshev series of the columns of `free_elements`
     terms: Terms
 
 
@@ -54,16 +57,20 @@ def planet_states(expansion: Expansion, orbits: Records, planet: int, times: Flo
     return kepler_states(elements, orbits["axis"][planet], orbits["mu"][planet])
 
 
-def planet_elements(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
-    """One planet's elements, shape (6, times)."""
+def planet_elements(
+    expansion: Expansion, orbits: Records, planet: int, times: Floats, linear: bool = False
+) -> Floats:
+    """One planet's elements, shape (6, times). `linear` says that the times are all t0 + k period."""
     span, free, terms = expansion
+    if linear:
+        terms = once_an_orbit(terms, orbits, planet)
     elements = mean_elements(free, span, orbits, planet, times)
     add_variations(terms, span, orbits, planet, times, elements)
     return elements
 
 
 def _degrees(phase: float) -> int:
-    """How many Chebyshev terms follow the amplitudes while the free elements turn by 2 `phase`."""
+    """How many Chebyshev terms usually follow the amplitudes while the free elements turn by 2 `phase`."""
     count, error = 1, 2 * phase
     while error > 2e-7:
         count += 1
@@ -74,7 +81,7 @@ def _degrees(phase: float) -> int:
 class Motion:
     """The theory for one system. Times here count from the system's reference time.
 
-    With `watch`, `severity` holds the worst of `hazards.py` met so far, and `swing` the term that swung furthest.
+    With `watch`, `severity` is the worst hazard met so far, and `swing` the largest swing with its term.
     """
 
     def __init__(self, system: System, order: int, coupling: str, watch: bool = False) -> None:
@@ -106,23 +113,41 @@ class Motion:
         coupled = orbits[:1] if coupling == "none" else orbits
         self.pairs = pairs = make_pairs(coupled, order, self.forced)
         self.rows = rows = coefficient_rows(self.series, orbits, pairs, second)
-        matrix, vectors = secular_equations(self.series, orbits, frame, pairs, rows)
+        equations = secular_equations(self.series, orbits, frame, pairs, rows)
         self.plan, self.gains = None, _NO_GAINS
         if second and len(pairs):
-            corrections = resonant_corrections(self.series, orbits, pairs, rows, matrix)
+            corrections = resonant_corrections(self.series, orbits, pairs, rows, equations.matrix)
             self.plan = plan_products(self.series, orbits, pairs, rows, corrections)
             self.gains = corrections[DRIVE_GAIN]
-            add_secular_products(self.series, orbits, pairs, rows, self.plan, matrix, vectors)
-        self.modes = secular_modes(matrix, vectors, orbits, frame)
+            add_secular_products(self.series, orbits, pairs, rows, self.plan, equations)
+        self.modes = secular_modes(equations, orbits, frame)
         if self.modes.fastest == math.inf:
             raise OrbitLost(orbits, None)
 
     def expand(self, first: float, last: float) -> Expansion:
         """The expansion that holds from one time to another."""
         fastest, half = self.modes.fastest, max((last - first) / 2, 1e-6)
-        if self.plan is not None and fastest * half < 0.01:
-            half = max(half, 0.01 / max(fastest, 1e-5))  # long enough to show how the amplitudes drift
+        if self.plan is not None:  # long enough to show how an amplitude drifts within a radian of its wave
+            half = max(half, 1 / max(self.plan.slowest / 3, fastest / _LONGEST_PHASE))
         span = Span((first + last) / 2, half, _degrees(fastest * half), self.plan is not None)
+        free, terms = self._terms(span)
+        while (
+            span.degrees < _MOST_DEGREES
+            and series_error(terms, self.orbits, span, fastest * half) > _SERIES_DAYS
+        ):
+            span = span._replace(degrees=span.degrees + 1 + span.degrees // 3)
+            free, terms = self._terms(span)
+        if self.watch:
+            swing, index = largest_swing(terms, max(-first, last))
+            if swing > self.swing[0]:
+                self.swing, self.severity = (
+                    (swing, terms.labels[index]),
+                    max(self.severity, swing / LARGEST_SWING),
+                )
+        return Expansion(span, to_series(free), terms)
+
+    def _terms(self, span: Span) -> tuple[Complexes, Terms]:
+        """The free elements at a span's nodes, and the forced terms over it."""
         free = free_elements(self.modes, node_times(span))
         labels, rates = self._extra_rates(free)
         # Each harmonic gives a term for both planets. At most 4 of an order linger, which triples them.
@@ -135,15 +160,7 @@ class Motion:
             if len(labels):
                 count = add_planar_rates(terms, count, labels, to_series(rates))
             count = integrate(terms, count, self.orbits, span)
-        terms = Terms(terms.labels[:count], terms.amplitudes[:count])
-        if self.watch:
-            swing, index = largest_swing(terms, max(-first, last))
-            if swing > self.swing[0]:
-                self.swing, self.severity = (
-                    (swing, terms.labels[index]),
-                    max(self.severity, swing / LARGEST_SWING),
-                )
-        return Expansion(span, to_series(free), terms)
+        return free, Terms(terms.labels[:count], terms.amplitudes[:count])
 
     def _extra_rates(self, free: Complexes) -> tuple[Records, Complexes]:
         """The terms beyond first order in the masses, and their rates at the nodes."""
@@ -156,6 +173,10 @@ class Motion:
             return labels, np.tile(steady, (len(free), 1))
         return (), free
 
+    def fits_one_span(self, first: float, last: float) -> bool:
+        """Whether one expansion can hold from one time to another."""
+        return (last - first) * self.modes.fastest <= 2 * _LONGEST_PHASE
+
     def pieces(
         self, groups: Sequence[Floats], first: float, last: float
     ) -> Iterator[tuple[Expansion, Sequence[Integers | slice]]]:
@@ -164,7 +185,7 @@ class Motion:
         All the times lie from `first` to `last`. Stretches with no times in them cost nothing.
         """
         pace = self.modes.fastest / (2 * _LONGEST_PHASE)
-        if (last - first) * pace <= 1:
+        if self.fits_one_span(first, last):
             yield self.expand(first, last), [slice(None)] * len(groups)
             return
         if len(times := np.concatenate(groups)) == 0:
@@ -199,7 +220,7 @@ class Motion:
             x, y, longitude = (
                 free[:, planet],
                 free[:, count + planet],
-                orbit["longitude"] + orbit["n"] * times,
+                orbit["longitude"] + orbit["n"] * times + free[:, 2 * count + planet].real,
             )
             elements = np.array([np.zeros(len(times)), longitude, x.real, x.imag, y.real, y.imag])
             states[planet] = kepler_states(elements, orbit["axis"], orbit["mu"])

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, cis, inline, kernel, scale
+from analyticlc.compiled import Floats, Records, cis, inline, kernel, scale, signed
 from analyticlc.constants import G
 from analyticlc.dynamics.kepler import transit_offset
 from analyticlc.dynamics.laplace import laplace_table
@@ -114,7 +114,7 @@ def _allow_for_neighbours(orbits: Records, star_mass: float) -> None:
         for inner in range(outer):
             near, far = orbits[inner], orbits[outer]
             alpha = axis_ratio(near, far)
-            table = laplace_table(alpha, np.int64(1), np.int64(0))
+            table = laplace_table(alpha, signed(1), signed(0))
             shift[inner] -= 2 * strength(near, far, far.axis) * table[1, 0, 0]
             shift[outer] += 2 * strength(far, near, far.axis) * (table[0, 0, 0] + table[1, 0, 0])
             near.tug += far.beta * (alpha / (1 - alpha)) ** 2

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, kernel, norm
+from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, kernel, norm, unsigned
 from analyticlc.dynamics.orbits import LEAST_MASS, axis_ratio, strength
 from analyticlc.dynamics.series import MAX_J, MAX_ORDER
 
@@ -16,7 +16,7 @@ PAIR = np.dtype(
         ("size", "f8"),  # of the eccentricities, allowing for secular exchange with the other planets
         ("reach", "i8"),  # |j| is at most this
         ("centre", "i8"),  # the column of the rows that holds j = 0
-        # The monomials of a harmonic's order K and of each degree count for begin[K, degree] <= j < end[K, degree].
+        # The monomials of order K and of a degree count for begin[K, degree] <= j < end[K, degree].
         ("begin", "i2", (MAX_ORDER + 1, MAX_ORDER + 1)),
         ("end", "i2", (MAX_ORDER + 1, MAX_ORDER + 1)),
     ]
@@ -38,12 +38,12 @@ def frequency(orbits: Records, pair: Records, order: int, j: int) -> float:
 
 @inline
 def monomial_values(lineage: Integers, free: Complexes, pair: Records, values: Complexes) -> None:
-    """Fill in the monomials of a pair's free elements; `free` holds every X, and then every Y."""
+    """Fill in the monomials of a pair's free elements; `free` is a row of `free_elements`."""
     values[0] = 1
     for i in range(1, len(lineage)):
         variable = lineage[i, 1]
-        factor = free[np.uint64(pair.planets[variable >> 1 & 1] + (variable >> 2) * (len(free) >> 1))]
-        values[i] = values[np.uint64(lineage[i, 0])] * (factor.conjugate() if variable & 1 else factor)
+        factor = free[unsigned(pair.planets[variable >> 1 & 1] + (variable >> 2) * (len(free) // 3))]
+        values[i] = values[unsigned(lineage[i, 0])] * (factor.conjugate() if variable & 1 else factor)
 
 
 @inline
@@ -76,7 +76,7 @@ def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float) -
             for j in range(-reach if k else 1, reach + 1):
                 if begin <= j < end:
                     continue
-                nu, at = abs(frequency(orbits, pair, k, j)), np.uint64(abs(j))
+                nu, at = abs(frequency(orbits, pair, k, j)), unsigned(abs(j))
                 by_value, by_gradient = estimates[0, degree, at] * (at + 2), estimates[1, degree, at]
                 if (by_value * (3 * n + 2 * nu) + by_gradient * nu) > SMALLEST_VARIATION * nu * nu:
                     begin, end = min(begin, j), max(end, j + 1)

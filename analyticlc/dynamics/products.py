@@ -5,11 +5,12 @@ planets, whichever pair caused that. It drives both planets of the source at h +
 too small, so each is first sized up from bounds that hold while the free eccentricities precess.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Integers, Records, inline, kernel, smoothstep
+from analyticlc.compiled import Floats, Integers, Records, inline, kernel, signed, smoothstep, unsigned
 from analyticlc.dynamics.pairs import frequency, multiple
 from analyticlc.dynamics.resonant import DETUNING, SWING_GAIN
 from analyticlc.dynamics.series import Series
@@ -17,12 +18,14 @@ from analyticlc.dynamics.terms import LEAST_SHARE, NEGLIGIBLE_DAYS, TERM, period
 
 TOLERANCE = 1e-3  # a product is kept if its bound exceeds this share of the planet's largest variation
 MAX_PRODUCTS = 4000  # for each pair; only systems beyond the theory's reach come near it
+SECULAR, PERIODIC = 1, 2
 HARMONIC = np.dtype(
     [
         ("pair", "i4"),
         ("K", "i4"),
         ("j", "i4"),
-        ("slot", "i4"),  # its place among the harmonics in use, or -1
+        ("uses", "i8"),  # SECULAR, PERIODIC or both: the products that it is in
+        ("slot", "i4"),  # its place among the harmonics in use
         ("frequency", "f8"),
         ("share", "f8"),  # of its variation that is periodic
         ("detuning", "f8"),  # see resonant.py
@@ -38,12 +41,15 @@ PRODUCT = np.dtype(
         ("varied_side", "i4"),  # which planet of the variation's pair that is
         ("sign", "i4"),  # of h'
         ("direction", "i4"),  # the sign that turns h +- h' into the harmonic of the targets; 0 if secular
-        ("targets", "i4", 2),  # the terms driven, or for a secular product the planets
+        ("targets", "i4", 2),  # the terms driven, or for a secular product 2 * pair + side
         ("weight", "f8"),
     ]
 )
 # Rows of a planet's table of variations.
-FREQUENCY, IN_PHASE, IN_X, IN_L, HARMONIC_INDEX, SIGN = range(6)
+FREQUENCY, IN_PHASE, IN_X, IN_L, HARMONIC_INDEX = range(5)
+
+
+Weights = tuple[float, float, float, float, float]
 
 
 class Plan(NamedTuple):
@@ -52,20 +58,21 @@ class Plan(NamedTuple):
     harmonics: Records
     products: Records
     targets: Records
+    slowest: float  # the least frequency among all these and the first-order terms, or `slow_frequency`
 
 
 @inline
 def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
     bounds = np.zeros((3, series.order + 1, 2 * pair.reach + 1))
     for monomial in series.monomials:
-        degree, order, row = np.int64(monomial.degree), monomial.K, np.uint64(monomial.row)
+        degree, order, row = signed(monomial.degree), monomial.K, unsigned(monomial.row)
         begin, factor = pair.begin[order, degree], 1.0
-        first, start = np.uint64(pair.reach + begin), np.uint64(pair.centre + begin)
+        first, start = unsigned(pair.reach + begin), unsigned(pair.centre + begin)
         for level in range(min(degree + 1, 3) if monomial.coplanar else 0):
             size = factor * pair.size ** (degree - level)
             for column in range(pair.end[order, degree] - begin):
-                bounds[level, order, first + np.uint64(column)] += size * abs(
-                    rows[row, start + np.uint64(column)]
+                bounds[level, order, first + unsigned(column)] += size * abs(
+                    rows[row, start + unsigned(column)]
                 )
             factor *= degree - level
     return bounds
@@ -79,12 +86,13 @@ def _harmonics(series: Series, orbits: Records, pairs: Records, rows: Floats, co
         pair = pairs[index]
         bounds, reach = (
             _bounds(series, pair, rows),
-            (3 * pair.reach) // 4 + 1,
+            signed(0.75 * pair.reach + 1),
         )  # a product falls as alpha^(2 j)
         for order in range(series.order + 1):
             for j in range(max(pair.begin[order, order], -reach), min(pair.end[order, order], reach + 1)):
                 harmonic = harmonics[count]
-                harmonic.pair, harmonic.K, harmonic.j, harmonic.slot = index, order, j, -1
+                harmonic.pair, harmonic.K, harmonic.j = index, order, j
+                harmonic.uses = SECULAR if order == 0 and j == 0 else 0
                 harmonic.frequency = frequency(orbits, pair, order, j)
                 harmonic.share = periodic_share(harmonic.frequency, order != 1, orbits)
                 harmonic.detuning = corrections[DETUNING, pair.centre + j] if order == 1 else 1.0
@@ -103,8 +111,8 @@ def _sensitivity(harmonic: Records) -> float:
 
 @inline
 def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int) -> tuple[Floats, Integers]:
-    """Bounds on each planet's variations, of both signs, sorted by K; and where each K ends."""
-    table, ends = np.empty((len(orbits), 6, 2 * len(harmonics))), np.zeros((len(orbits), orders), np.int64)
+    """Bounds on each planet's variations, sorted by K; and where each K ends."""
+    table, ends = np.empty((len(orbits), 5, len(harmonics))), np.zeros((len(orbits), orders), np.int64)
     counts = np.zeros(len(orbits), np.int64)
     for order in range(orders):
         for index in range(len(harmonics)):
@@ -119,15 +127,11 @@ def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int
                     in_l * (3 * orbits[planet].n * inverse + 2)
                     + 2 * size * _sensitivity(harmonic) * harmonic.bounds[0]
                 )
-                for sign in (1, -1):
-                    at = counts[planet]
-                    table[planet, FREQUENCY, at], table[planet, IN_PHASE, at] = (
-                        sign * harmonic.frequency,
-                        in_phase,
-                    )
-                    table[planet, IN_X, at], table[planet, IN_L, at] = size * harmonic.bounds[1], in_l
-                    table[planet, HARMONIC_INDEX, at], table[planet, SIGN, at] = index, sign
-                    counts[planet] += 1
+                at = counts[planet]
+                table[planet, FREQUENCY, at], table[planet, HARMONIC_INDEX, at] = 1 / inverse, index
+                table[planet, IN_PHASE, at], table[planet, IN_L, at] = in_phase, in_l
+                table[planet, IN_X, at] = size * harmonic.bounds[1]
+                counts[planet] += 1
         for planet in range(len(orbits)):
             ends[planet, order] = counts[planet]
     return table, ends
@@ -142,25 +146,14 @@ def _tolerances(table: Floats, ends: Integers, orbits: Records, share: float) ->
         for at in range(ends[planet, -1]):
             visible = min(1.0, (table[planet, FREQUENCY, at] / slow) ** 2)
             largest = max(largest, visible * (table[planet, IN_PHASE, at] + 2 * table[planet, IN_X, at]))
-        tolerances[planet] = share * min(largest, 0.1) + 100 * NEGLIGIBLE_DAYS * orbits[planet].n
+        tolerances[planet] = share * min(largest, 0.1) + 300 * NEGLIGIBLE_DAYS * orbits[planet].n
     return tolerances
 
 
 @inline
-def _score(
-    source: Records,
-    pair: Records,
-    side: int,
-    orbits: Records,
-    tolerances: Floats,
-    table: Floats,
-    scores: Floats,
-) -> int:
-    """Each product's bound over the tolerance, for one source and the variations of one of its planets.
-
-    Returns how many are above 1.
-    """
-    planet, sensitivity, least = pair.planets[side], _sensitivity(source), slow_frequency(orbits) / 3
+def _weights(source: Records, pair: Records, side: int, orbits: Records, tolerances: Floats) -> Weights:
+    """How strongly a source answers the variations of one of its planets, in units of the tolerance."""
+    planet, sensitivity = pair.planets[side], _sensitivity(source)
     twice = once = 0.0  # the response to a change in R_h through two integrations, and through one
     for driven in range(2):
         size = pair.strength[driven] / tolerances[pair.planets[driven]]
@@ -168,25 +161,41 @@ def _score(
             twice, 3 * orbits[pair.planets[driven]].n * size * abs(multiple(source.K, source.j, driven))
         )
         once = max(once, 2 * size)
-    value, slope, curve = source.bounds[0], source.bounds[1], source.bounds[2]
-    own_l = (
-        pair.strength[side]
-        * abs(multiple(source.K, source.j, side))
-        * value
-        / max(abs(source.frequency), least)
+    value, slope, curve = sensitivity * source.bounds[0], source.bounds[1], source.bounds[2]
+    own_l = pair.strength[side] * abs(multiple(source.K, source.j, side)) * source.bounds[0]
+    by_l = (
+        6
+        * orbits[planet].n
+        * own_l
+        / (tolerances[planet] * max(abs(source.frequency), slow_frequency(orbits)))
     )
-    by_l, nu, count = 6 * orbits[planet].n * own_l / tolerances[planet], source.frequency, 0
-    for at in range(len(scores)):
-        in_phase, in_x = sensitivity * table[planet, IN_PHASE, at], table[planet, IN_X, at]
-        change, inverse = (
-            value * in_phase + slope * in_x,
-            1 / max(abs(nu + table[planet, FREQUENCY, at]), least),
-        )
-        rate = (
-            once * (sensitivity * change + slope * in_phase + curve * in_x) + by_l * table[planet, IN_L, at]
-        )
-        scores[at] = (twice * change * inverse + rate) * inverse
-        count += scores[at] > 1
+    return (
+        twice * value,
+        twice * slope,
+        once * sensitivity * (value + slope),
+        once * (sensitivity * slope + curve),
+        by_l,
+    )
+
+
+@inline
+def _bound(weights: Weights, table: Floats, at: int, divisor: float) -> float:
+    """A product's bound over the tolerance, times the square of its divisor."""
+    in_phase, in_x = table[IN_PHASE, at], table[IN_X, at]
+    once = weights[2] * in_phase + weights[3] * in_x + weights[4] * table[IN_L, at]
+    return weights[0] * in_phase + weights[1] * in_x + once * divisor
+
+
+@inline
+def _screen(
+    weights: Weights, frequency: float, least: float, table: Floats, length: int, passed: Integers
+) -> int:
+    """Mark the variations whose product with a source may matter, with either sign. Returns how many."""
+    count = 0
+    for at in range(length):
+        divisor = max(abs(frequency - table[FREQUENCY, at]), least)
+        passed[at] = _bound(weights, table, at, divisor) > divisor * divisor
+        count += passed[at]
     return count
 
 
@@ -195,30 +204,37 @@ def _select(
     harmonics: Records, orbits: Records, pairs: Records, order: int, share: float
 ) -> tuple[Records, bool]:
     """The products above the tolerance, and whether they all found room."""
-    table, ends = _variations(harmonics, orbits, pairs, order + 1)
-    tolerances, scores = _tolerances(table, ends, orbits, share), np.empty(table.shape[2])
-    products, count = np.empty(MAX_PRODUCTS * len(pairs), PRODUCT), 0
+    tables, ends = _variations(harmonics, orbits, pairs, order + 1)
+    tolerances, passed = _tolerances(tables, ends, orbits, share), np.empty(len(harmonics), np.int64)
+    products, count, least = np.empty(MAX_PRODUCTS * len(pairs), PRODUCT), 0, slow_frequency(orbits) / 3
     for index in range(len(harmonics)):
         source = harmonics[index]
         pair, secular = pairs[source.pair], source.K == 0 and source.j == 0
         for side in range(2):
-            planet = pair.planets[side]
-            length = ends[planet, order - source.K]
-            found, at = _score(source, pair, side, orbits, tolerances, table, scores[:length]), 0
-            if count + found > len(products):
+            planet, weights, at = pair.planets[side], _weights(source, pair, side, orbits, tolerances), 0
+            table = tables[planet]
+            found = _screen(
+                weights, abs(source.frequency), least, table, ends[planet, order - source.K], passed
+            )
+            if count + 2 * found > len(products):
                 return products[:count], False
-            while found:
-                if scores[at] > 1:
-                    product = products[count]
-                    product.source, product.side = index, side
-                    product.variation, product.sign = (
-                        int(table[planet, HARMONIC_INDEX, at]),
-                        int(table[planet, SIGN, at]),
+            for _ in range(found):
+                while not passed[unsigned(at)]:
+                    at += 1
+                variation = int(table[HARMONIC_INDEX, at])
+                for sign in range(-1, 2, 2):
+                    divisor = max(abs(source.frequency + sign * harmonics[variation].frequency), least)
+                    product, score = products[count], _bound(weights, table, at, divisor) / divisor**2
+                    product.source, product.side, product.variation, product.sign = (
+                        index,
+                        side,
+                        variation,
+                        sign,
                     )
-                    product.varied_side = pairs[harmonics[product.variation].pair].planets[1] == planet
+                    product.varied_side = pairs[harmonics[variation].pair].planets[1] == planet
                     # Products fade in, so that nothing jumps. The secular harmonic is its own conjugate.
-                    product.weight = smoothstep(scores[at] - 1) * (0.5 if secular else 1.0)
-                    count, found = count + 1, found - 1
+                    product.weight = smoothstep(score - 1) * (0.5 if secular else 1.0)
+                    count += score > 1
                 at += 1
     return products[:count], True
 
@@ -261,7 +277,10 @@ def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Reco
         for at in range(3):
             label.multiples[at] *= product.direction
         for side in range(2):
-            label.planet = product.targets[side] = label.planets[side]
+            label.planet, product.targets[side] = (
+                label.planets[side],
+                2 * harmonics[product.source].pair + side,
+            )
             if key != 0:
                 own_key = 16 * abs(key) + label.planet
                 at = own_key % size
@@ -271,16 +290,21 @@ def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Reco
                     keys[at], places[at], targets[count] = own_key, count, label
                     count += 1
                 product.targets[side] = places[at]
-        harmonics[product.source].slot = harmonics[product.variation].slot = 0
-    used, slot = np.empty(len(harmonics), HARMONIC), 0
+        harmonics[product.source].uses |= PERIODIC if key else SECULAR
+        harmonics[product.variation].uses |= PERIODIC if key else SECULAR
+    used, slot, slowest = np.empty(len(harmonics), HARMONIC), 0, math.inf
+    for at in range(count):
+        slowest = min(slowest, abs(targets[at].frequency))
     for harmonic in harmonics:
-        if harmonic.slot == 0 or (harmonic.K == 0 and harmonic.j == 0):
+        if harmonic.K or harmonic.j:
+            slowest = min(slowest, abs(harmonic.frequency))
+        if harmonic.uses:
             harmonic.slot = slot
             used[slot] = harmonic
             slot += 1
     for product in products:
         product.source, product.variation = harmonics[product.source].slot, harmonics[product.variation].slot
-    return Plan(used[:slot], products, targets[:count])
+    return Plan(used[:slot], products, targets[:count], max(slowest, slow_frequency(orbits)))
 
 
 def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Plan:

@@ -1,16 +1,20 @@
 """Near a first-order resonance, the part of the higher orders in the masses that sums in closed form.
 
-The harmonic G conj(x) exp(i theta) forces an eccentricity G/nu. About that periodic orbit, the free
-eccentricity circles at omega, where omega^2 = nu^2 - 2 S G^2/nu and S = 3 sum(h^2 n/Lambda). Second order in
-the masses is the first term of that square root. In full, the swing of theta gains the factor
-2 nu/(nu + omega), which corrects the precession and the overtone with it. docs/method.md has the derivation.
+Along the combination x of the two eccentricities that it forces, a resonance has the Hamiltonian
+g |x|^2 + (G conj(x) exp(i theta) + B conj(x)^2 exp(2 i theta) + conjugates). With v = nu + g and b = 2 B/v,
+the forced eccentricity is -G/(v (1 + b)), and the free one circles about it at omega, where
+
+    (omega/v)^2 = 1 - 2 S G^2 (1 - b)/((1 + b)^2 v^3),        S = 3 sum(h^2 n/Lambda).
+
+Second order in the masses is the first term of that square root. In full, the swing of theta gains a factor,
+which corrects the precession and the overtone with it. docs/method.md has the derivation.
 """
 
 import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel
+from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, signed
 from analyticlc.dynamics.pairs import frequency, multiple
 from analyticlc.dynamics.series import Series
 
@@ -26,6 +30,12 @@ def stiffness(orbits: Records, pair: Records, order: int, j: int) -> float:
     return total
 
 
+@inline
+def _bounded(x: float) -> float:
+    """x where it is small, and never beyond 1/2, so that results stay finite where the theory fails."""
+    return x / (1 + x * x)
+
+
 @kernel
 def resonant_corrections(
     series: Series, orbits: Records, pairs: Records, rows: Floats, matrix: Complexes
@@ -39,20 +49,23 @@ def resonant_corrections(
     for pair in pairs:
         inner, outer = pair.planets[0], pair.planets[1]
         for j in range(pair.begin[1, 1], pair.end[1, 1]):
-            column, nu = pair.centre + j, frequency(orbits, pair, np.int64(1), j)
-            f = rows[series.linear_rows[0], column] * math.sqrt(pair.strength[0])
-            g = rows[series.linear_rows[1], column] * math.sqrt(pair.strength[1])
-            square = f * f + g * g
+            column, nu = pair.centre + j, frequency(orbits, pair, signed(1), j)
+            f = rows[series.resonant_rows[0], column] * math.sqrt(pair.strength[0])
+            g = rows[series.resonant_rows[1], column] * math.sqrt(pair.strength[1])
+            square, overtone = f * f + g * g, 0.0
             secular = (
                 f * f * matrix[inner, inner] + 2 * f * g * matrix[inner, outer] + g * g * matrix[outer, outer]
-            ).real
-            shift = secular / (square * nu + 1e-300)
-            detuning = 1 / (1 + shift / (1 + shift * shift))  # stays finite where the theory fails
-            ratio = (
-                1 - 4 * stiffness(orbits, pair, np.int64(1), j) * square * (detuning / nu) ** 3
-            )  # (omega/nu)^2
+            )
+            if pair.begin[2, 2] <= 2 * j < pair.end[2, 2]:
+                near, far = f * math.sqrt(pair.strength[0]), g * math.sqrt(pair.strength[1])
+                for at, weight in enumerate((near * near, near * far, far * far)):
+                    overtone -= 4 * weight * rows[series.resonant_rows[2 + at], column + j]
+            detuning = 1 / (1 + _bounded(secular.real / (square * nu + 1e-300)))
+            b = _bounded(overtone * detuning / (square * nu + 1e-300))
+            squeeze = (1 - b) / (1 + b) ** 2
+            ratio = 1 - 4 * stiffness(orbits, pair, signed(1), j) * square * squeeze * (detuning / nu) ** 3
             ratio = ratio if ratio > 0.25 else 0.0625 / (0.5 - ratio)
             gain = 2 / (1 + math.sqrt(ratio))
-            corrections[DETUNING, column], corrections[SWING_GAIN, column] = detuning, gain
+            corrections[DETUNING, column], corrections[SWING_GAIN, column] = detuning, gain * squeeze
             corrections[DRIVE_GAIN, column] = gain * ratio
     return corrections

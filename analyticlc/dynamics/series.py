@@ -60,7 +60,7 @@ class Series(NamedTuple):
     hessian: Records  # the steps for second order in the masses, by K and then degree
     hessian_ends: Integers  # [K, degree + 1]: where the steps up to that degree end; [K, 0]: where they begin
     secular: Records  # the steps for the secular matrix; its indices count X, X', Y, Y'
-    linear_rows: tuple[int, int]  # the rows of conj(X) and conj(X')
+    resonant_rows: tuple[int, ...]  # the rows of conj(X) and conj(X'), then of their three products
 
 
 def _winding(powers: Powers, side: int) -> int:
@@ -181,5 +181,7 @@ def series(order: int) -> Series:
         np.array(hessian, STEP),
         np.array([[bisect_left(kinds, (k, d)) for d in range(MAX_ORDER + 2)] for k in range(order + 1)]),
         np.array(secular, SECULAR),
-        (first_rows.get((0, 1, 0, 0, 0, 0, 0, 0), 0), first_rows.get((0, 0, 0, 1, 0, 0, 0, 0), 0)),
+        tuple(
+            first_rows.get((0, a, 0, b, 0, 0, 0, 0), 0) for a, b in ((1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
+        ),
     )

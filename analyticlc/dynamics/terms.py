@@ -9,6 +9,7 @@ ephemeris. Integrating from the reference time leaves them out and stays finite.
 below `slow_frequency`, its term passes smoothly from the first form to the second.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,12 @@ from analyticlc.compiled import (
     Records,
     inline,
     kernel,
+    norm,
     scale,
+    signed,
     smoothstep,
     turn,
+    unsigned,
 )
 from analyticlc.dynamics.chebyshev import Span
 from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
@@ -28,7 +32,7 @@ from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
 # Rates come in the order L, lambda, X, conj(X), Y, conj(Y).
 RATE_X, RATE_Y = 2, 4
 LEAST_SHARE = 1e-30  # a smaller periodic share counts as none
-NEGLIGIBLE_DAYS = 3e-9  # a contribution that moves a planet by less than its motion in this time is skipped
+NEGLIGIBLE_DAYS = 1e-9  # a contribution that moves a planet by less than its motion in this time is skipped
 TERM = np.dtype(
     [
         ("planet", "i4"),
@@ -55,6 +59,21 @@ def empty_terms(capacity: int, span: Span) -> Terms:
 
 
 @inline
+def negligible(orbit: Records, degrees: int) -> float:
+    """The angle below which one Chebyshev coefficient of one term is skipped."""
+    return NEGLIGIBLE_DAYS * orbit.n * min(1.0, 16 / degrees**2)
+
+
+@inline
+def wave_size(label: Records, longest: float) -> float:
+    """The largest size of a term's wave, within `longest` days of the reference time."""
+    bound = 2 / max(abs(label.frequency), 1e-30)
+    if label.integrals == 2:
+        return min(longest**2 / 2, bound * (bound + longest) / 2)
+    return min(longest, bound) if label.integrals else 1.0
+
+
+@inline
 def slow_frequency(orbits: Records) -> float:
     """Below this, in radians per day, a wave passes for a change of ephemeris over some years of data."""
     return min(1e-3, orbits[len(orbits) - 1].n / 100)
@@ -68,18 +87,23 @@ def periodic_share(frequency: float, may_linger: bool, orbits: Records) -> float
 
 @inline
 def _integrate_series(
-    values: Complexes, index: int, column: int, degrees: int, inverse: float, drift: float
+    values: Complexes, degrees: int, column: int, times: int, inverse: float, drift: float, n: float
 ) -> None:
-    """Turn F into A, where (A exp(i nu t))' = F exp(i nu t): A = F/(i nu) - F'/(i nu)^2 + F''/(i nu)^3.
+    """Integrate F exp(i nu t) once, in place; or twice, into the mean longitude, which gains -3 n times that.
 
-    `inverse` is 1/nu, and `drift` is the derivative by time of the series' own variable, or 0.
+    With d = (d/dt)/(i nu), the amplitudes are (1 - d + d^2) F/(i nu) and (1 - 2 d + 3 d^2) F/(i nu)^2.
+    `values` is by (degree, variable), `inverse` is 1/nu, and `drift` is the rate of the Chebyshev series' own
+    variable, or 0.
     """
     slope = next_slope = curve = next_curve = 0j  # Chebyshev coefficients of F' and F''
     for step in range(degrees):
-        degree = np.uint64(degrees - 1 - step)
-        value, half = values[index, degree, column], 1.0 if degree else 0.5
-        corrected = value + turn(slope, half * inverse) - scale(curve, half * inverse * inverse)
-        values[index, degree, column] = turn(corrected, -inverse)
+        degree = unsigned(degrees - 1 - step)
+        value, half = values[degree, column], inverse if degree else inverse / 2
+        corrected = value + turn(slope, times * half) - scale(curve, (2 * times - 1) * half * inverse)
+        if times == 1:
+            values[degree, column] = turn(corrected, -inverse)
+        else:
+            values[degree, LONGITUDE] += scale(corrected, 3 * n * inverse * inverse)
         curve, next_curve = next_curve + scale(slope, 2 * degree * drift), curve
         slope, next_slope = next_slope + scale(value, 2 * degree * drift), slope
 
@@ -106,7 +130,7 @@ def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
     (labels, amplitudes), total = terms, count
     for index in range(count):
         label = labels[index]
-        orbit, nu, degrees = orbits[label.planet], label.frequency, np.int64(label.degrees)
+        orbit, nu, degrees = orbits[label.planet], label.frequency, signed(label.degrees)
         share, label.integrals = periodic_share(nu, label.may_linger != 0, orbits), 0
         if share < 1:
             for integrals in range(1, 3):
@@ -121,13 +145,35 @@ def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
         inverse = 1 / nu if share > LEAST_SHARE else 0.0
         # The series in (rate of drift)/nu is faded out where it would not converge.
         drift = 1 / (span.half * (1 + (2 * orbit.pace * inverse) ** 4)) if span.drifts else 0.0
+        own = amplitudes[index]
+        _integrate_series(own, degrees, signed(LONGITUDE), signed(1), inverse, drift, orbit.n)
+        _integrate_series(own, degrees, signed(L), signed(2), inverse, drift, orbit.n)
         for column in range(6):
-            if column == LONGITUDE:
-                for degree in range(degrees):
-                    amplitudes[index, degree, LONGITUDE] -= scale(amplitudes[index, degree, L], 3 * orbit.n)
-            _integrate_series(amplitudes, index, column, degrees, inverse, drift)
+            if column != LONGITUDE:
+                _integrate_series(own, degrees, column, signed(1), inverse, drift, orbit.n)
         _make_real(amplitudes, index, index, degrees, share)
     return total
+
+
+@kernel
+def series_error(terms: Terms, orbits: Records, span: Span, phase: float) -> float:
+    """About how many days of motion are lost by ending the Chebyshev series where they do.
+
+    The free elements turn by up to `phase` in half the span, and a harmonic of order K turns K times as fast.
+    """
+    (labels, amplitudes), worst, count = terms, 0.0, span.degrees
+    for index in range(len(labels)):
+        label = labels[index]
+        if label.degrees == count:
+            order = max(abs(label.multiples[0] + label.multiples[1] + label.multiples[2]), 2)
+            size = order * phase / (2 * count) * wave_size(label, abs(span.middle) + span.half)
+            if span.drifts and not label.integrals:  # a derivative magnifies the error at the span's ends
+                size *= 1 + (count * count / (span.half * label.frequency + 1e-30)) ** 2
+            last = norm(amplitudes[index, count - 1, LONGITUDE]) + 4 * norm(
+                amplitudes[index, count - 1, X_RE]
+            )
+            worst = max(worst, last * (size / orbits[label.planet].n) ** 2)
+    return math.sqrt(worst)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The three-planet (SMMR) TTV as Judkovsky, Ofir & Aharonson (2022) give it, for `coupling="paper"`.
 
-Their formula is kept as printed, but for the sign of the inner planet's term. docs/method.md derives what it misses.
+Their formula is kept as printed, but for the sign of the inner planet's term. docs/method.md derives what
+it misses.
 """
 
 import cmath

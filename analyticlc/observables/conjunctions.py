@@ -45,7 +45,7 @@ def to_mid_transit(states: Floats, mu: float) -> Floats:
         r, v = (states[0, t], states[1, t], states[2, t]), (states[3, t], states[4, t], states[5, t])
         h = _cross(r, v)
         h2, sky2, distance = _dot(h, h), h[0] * h[0] + h[1] * h[1], math.sqrt(_dot(r, r))
-        if sky2 < 1e-20 * h2:
+        if sky2 < 1e-9 * h2:
             steps[t] = 0.0
             continue
         momentum, node = math.sqrt(h2), 1 / math.sqrt(sky2)
@@ -85,9 +85,9 @@ def _refine(
     planet: int,
     guesses: Floats,
 ) -> tuple[Floats, Floats, NDArray[np.bool_], int]:
-    """Mid-transit times and states on the orbits that osculate at the guesses; which need another pass; how many.
+    """Mid-transit times and states on the orbits that osculate at the guesses.
 
-    The count is -1 if any orbit does not exist.
+    Also which of them need another pass, and how many do, or -1 if any orbit does not exist.
     """
     orbit = orbits[planet]
     states = kepler_states(elements, orbit.axis, orbit.mu)
@@ -113,25 +113,31 @@ def _refine(
 def find_conjunctions(
     motion: Motion, guesses: Sequence[Floats], first: float, last: float, passes: int = _MAX_PASSES
 ) -> list[tuple[Floats, Floats]]:
-    """For each planet, the mid-transit time nearest to each guess, and the states, shape (6, n), at those times.
+    """For each planet, the mid-transit time nearest to each guess, and the states there: shape (6, n).
 
-    Times count from the reference time, and the guesses lie from `first` to `last`.
+    Times count from the reference time, and the guesses lie from `first` to `last`. Before the first pass
+    they are on the linear ephemerides.
     """
-    found = [(np.empty(len(times)), np.empty((6, len(times)))) for times in guesses]
     room = 0.02 * (last - first)  # so that most second passes can use the same expansion
-    for expansion, parts in motion.pieces(guesses, first - room, last + room):
+    first, last = first - room, last + room
+    if motion.fits_one_span(first, last):
+        expansion = motion.expand(first, last)
+        return [_settle(motion, expansion, planet, times, passes) for planet, times in enumerate(guesses)]
+    found = [(np.empty(len(times)), np.empty((6, len(times)))) for times in guesses]
+    for expansion, parts in motion.pieces(guesses, first, last):
         for planet, part in enumerate(parts):
-            if len(times := guesses[planet][part]):
-                found[planet][0][part], found[planet][1][:, part] = _settle(
-                    motion, expansion, planet, times, passes
-                )
+            found[planet][0][part], found[planet][1][:, part] = _settle(
+                motion, expansion, planet, guesses[planet][part], passes
+            )
     return found
 
 
 def _settle(
     motion: Motion, expansion: Expansion, planet: int, guesses: Floats, passes: int
 ) -> tuple[Floats, Floats]:
-    elements = planet_elements(expansion, motion.orbits, planet, guesses)
+    if len(guesses) == 0:
+        return np.empty(0), np.empty((6, 0))
+    elements = planet_elements(expansion, motion.orbits, planet, guesses, linear=passes == _MAX_PASSES)
     times, states, unsettled, count = _refine(
         elements, expansion.free, expansion.span, motion.orbits, motion.frame, motion.forced, planet, guesses
     )

@@ -61,7 +61,7 @@ def _average(arc: Arc, table: Floats, ratio: float, low: float, high: float, cou
 
 @inline
 def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: float, closes: float) -> float:
-    """The blocked light over one exposure, cut at the contacts: contacts[0] has their w, and [1] their times."""
+    """The blocked light over one exposure, cut at the contacts. Those are given by w, then by time."""
     blocked, depth = 0.0, look_up(table, ratio, separation_squared(arc, 0.0))
     for piece in range(3):
         begins, ends = contacts[1, piece], contacts[1, piece + 1]
@@ -71,7 +71,8 @@ def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: fl
         low, high, share, count = contacts[0, piece], contacts[0, piece + 1], 1.0, 1
         if first < last:
             share = (last - first) / (closes - opens)
-            count = _node_count(depth * share, min(first - begins, ends - last) / (last - first))
+            # A short piece of a long exposure is still resolved, since there may be many such.
+            count = _node_count(depth * max(share, 0.2), min(first - begins, ends - last) / (last - first))
         if count == 1:
             w = parameter_at(arc, (first + last) / 2, low, high)
             blocked += share * look_up(table, ratio, separation_squared(arc, w))
@@ -102,7 +103,7 @@ def subtract_transits(
     star_radius: float,
     disc: Disc,
 ) -> None:
-    """Take one planet's transits off the flux. `times` are sorted; `exposures` has one value, or one for each."""
+    """Take a planet's transits off the flux. `times` are sorted, with one exposure or one for each."""
     table, contacts, longest = tabulate(disc), np.empty((2, 4)), 0.0
     for exposure in exposures:
         longest = max(longest, exposure)

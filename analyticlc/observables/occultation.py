@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Floats, cis, inline, kernel
+from analyticlc.compiled import Floats, cis, inline, kernel, unsigned
 
 
 class Disc(NamedTuple):
@@ -67,7 +67,7 @@ def blocked_light(disc: Disc, separations: Floats) -> Floats:
 def tabulate(disc: Disc) -> Floats:
     """Cubics for the blocked light, [inside or on the limb, interval, power], for `look_up`.
 
-    The light has a branch point at each contact, so the table is even in square roots of the distance to them.
+    The light has a branch point at each contact, so the table is even in roots of the distance to them.
     """
     count = 16 + int(200 * math.sqrt(min(disc.ratio, 1.0)))
     inner, outer = (1 - disc.ratio) ** 2, (1 + disc.ratio) ** 2
@@ -100,7 +100,7 @@ def look_up(table: Floats, ratio: float, separation_squared: float) -> float:
     else:
         x = min((separation_squared - inner) / (4 * ratio), 1.0)
         part, even = 1, (math.sqrt(x) - math.sqrt(1 - x) + 1) / 2
-    i = np.uint64(min(int(even * count), count - 1))
+    i = unsigned(min(int(even * count), count - 1))
     x = even * count - i
     return max(
         table[part, i, 0] + x * (table[part, i, 1] + x * (table[part, i, 2] + x * table[part, i, 3])), 0.0

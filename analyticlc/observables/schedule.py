@@ -46,7 +46,7 @@ def transits_near(motion: Motion, times: Floats, exposure: float) -> list[Transi
 def numbered_transits(
     motion: Motion, numbers: Sequence[Integers], window: tuple[float, float] | None = None
 ) -> dict[str, Transits]:
-    """The conjunctions with given numbers. With a window, the numbers are in order, and those outside it go."""
+    """The conjunctions with given numbers. With a window they are in order, and those outside it go."""
     star, planets, origin = motion.system.star, motion.system.planets, motion.system.reference_time
     guesses = [(p.t0 - origin) + p.period * n for p, n in zip(planets, numbers, strict=True)]
     if window:
@@ -67,7 +67,7 @@ def numbered_transits(
 
 def _within(times: Floats, start: float, stop: float) -> slice:
     """The run of ordered times that is in a window. One that rounding puts just outside still counts."""
-    slack = 1e-10 + 1e-15 * max(abs(start), abs(stop))
+    slack = 1e-9 + 1e-15 * max(abs(start), abs(stop))
     first, last = 0, len(times)
     while first < last and times.item(first) < start - slack:
         first += 1

@@ -39,7 +39,7 @@ def less_line(number: Integers, values: Floats) -> Floats:
 
 
 class Transits:
-    """One planet's conjunctions, an array entry for each. Those that miss the star have depth and durations 0.
+    """One planet's conjunctions, an array entry for each. A miss has depth and durations 0.
 
     Models make these. All but `number` and `time` are computed on first use.
 

@@ -28,7 +28,7 @@ def listing(names: Iterable[str]) -> str:
 
 
 def harmonic_of(label: Records) -> dict[int, int]:
-    """A term's non-zero multiples of the mean longitudes, by planet index, with the outermost one positive."""
+    """A term's non-zero multiples of the mean longitudes, by planet index; the outermost is positive."""
     pairs = sorted((int(p), int(h)) for p, h in zip(label["planets"], label["multiples"], strict=True) if h)
     return {planet: h if pairs[-1][1] > 0 else -h for planet, h in pairs}
 
@@ -51,14 +51,15 @@ def near_resonance(inner: Planet, outer: Planet, j: int, k: int) -> str:
     """Such as "b and c are 0.03% from the 5:4 resonance"."""
     common, distance = math.gcd(j, k), abs(outer.period * k / (inner.period * j) - 1)
     where = f"{np.format_float_positional(100 * distance, 2, fractional=False, trim='-')}% from"
-    return f"{inner.name} and {outer.name} are {where if distance > 1e-9 else 'exactly at'} the {j // common}:{k // common} resonance"
+    where = where if distance > 1e-9 else "exactly at"
+    return f"{inner.name} and {outer.name} are {where} the {j // common}:{k // common} resonance"
 
 
 def harmonic_reason(system: System, harmonic: Mapping[int, int]) -> str:
     """The start of a sentence that says which planets a slow harmonic ties together."""
     planets, multiples = [system.planets[index] for index in harmonic], list(harmonic.values())
     if len(planets) == 2 and multiples[0] < 0:
-        return near_resonance(*planets, multiples[1], -multiples[0])  # type: ignore[call-arg,arg-type]
+        return near_resonance(planets[0], planets[1], multiples[1], -multiples[0])
     if len(planets) < 3:
         return f"{listing(planet.name for planet in planets)} must bear a very strong pull"
     cycles = abs(sum(h / planet.period for h, planet in zip(multiples, planets, strict=True)))
@@ -70,12 +71,13 @@ def hazard_reason(system: System, inner: int, outer: int, hazard: int) -> str:
     """The start of a sentence that describes one hazard of a pair."""
     near, far = system.planets[inner], system.planets[outer]
     pair, j = f"{near.name} and {far.name}", nearest_resonance(near, far).j
+    tilt = f"{mutual_inclination(near, far):.3g}°"
     eccentricities = f"{near.eccentricity:.2g} and {far.eccentricity:.2g}"
     return {
         CROSSING: f"The orbits of {pair} cross",
         HILL: f"{pair} pass very close for their masses",
         ECCENTRIC: f"The eccentricities of {pair}, {eccentricities}, are large for their spacing",
-        INCLINED: f"The mutual inclination of {pair}, {mutual_inclination(near, far):.3g}°, is large for their spacing",
+        INCLINED: f"The mutual inclination of {pair}, {tilt}, is large for their spacing",
         RESONANT: near_resonance(near, far, j, j - 1),
     }[hazard]
 
@@ -116,6 +118,7 @@ def no_orbit_reason(system: System, lost: OrbitLost) -> str:
     if lost.planet is not None and table.max() < 1:
         others = np.arange(len(table)) != lost.planet
         table[np.ix_(others, others)] = 0
+    table[..., CROSSING][table[..., CROSSING] >= 1] = np.inf  # the plainest cause, where it holds
     inner, outer, hazard = (int(i) for i in np.unravel_index(np.argmax(table), table.shape))
     cause = hazard_reason(system, inner, outer, hazard)
     if hazard == RESONANT:

@@ -1,0 +1,84 @@
+"""A quick integration that measures a model's timing error, for `validity`.
+
+No estimate from within the theory sees every slow term that it lacks, such as a three-planet resonance of
+third order in the masses. A few milliseconds of a symplectic integration do.
+"""
+
+import math
+
+import numpy as np
+
+from analyticlc.compiled import Floats
+from analyticlc.constants import EARTH_MASS, G
+from analyticlc.dynamics.motion import Motion
+
+MAX_ORBITS = 3000  # of the innermost planet
+_STEPS_PER_ORBIT = 22
+_SAMPLES = 40  # transits of each planet
+_MAX_PASSES = 5
+
+
+def _integrate(motion: Motion, start: Floats, step: float, counts: Floats) -> Floats:
+    """Astrocentric positions, (counts, planets, 3), after rising numbers of steps from (planets, 6)."""
+    import rebound
+
+    simulation = rebound.Simulation()
+    simulation.G, simulation.dt = G, step
+    simulation.add(rebound.Particle(m=motion.system.star.mass))
+    for planet, (x, y, z, vx, vy, vz) in zip(motion.system.planets, start.tolist(), strict=True):
+        simulation.add(rebound.Particle(m=planet.mass * EARTH_MASS, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz))
+    simulation.move_to_com()
+    simulation.integrator = "whfast"
+    whfast = simulation.integrator
+    whfast.safe_mode, whfast.keep_unsynchronized, whfast.corrector = 0, 1, 5
+    bodies = np.empty((len(counts), len(start) + 1, 3))
+    for row, more in zip(bodies, np.diff(counts, prepend=0).tolist(), strict=True):
+        simulation.steps(int(more))
+        simulation.synchronize()
+        simulation.serialize_particle_data(xyz=row)
+    return bodies[:, 1:] - bodies[:, :1]
+
+
+def _lags(states: Floats, positions: Floats) -> Floats:
+    """The days by which positions, shape (n, 3), are behind states, shape (6, n), along the orbit."""
+    position, velocity = states[:3].T, states[3:].T
+    normal = np.cross(position, velocity)
+    momentum = np.linalg.norm(normal, axis=1)
+    angle = np.arctan2(
+        (np.cross(positions, position) * normal).sum(axis=1) / momentum, (positions * position).sum(axis=1)
+    )
+    return angle * (position**2).sum(axis=1) / momentum
+
+
+def timing_errors(motion: Motion, transit_times: list[Floats], enough: Floats) -> Floats:
+    """Each planet's rms lag near its transits, in days, once the integration has the model's mean periods.
+
+    Times count from the reference time. The periods are matched no further once the errors are within
+    `enough`, or stop falling.
+    """
+    planets, rng = motion.system.planets, np.random.default_rng(0)
+    step = min(p.period * (1 - p.eccentricity) ** 1.5 for p in planets) / _STEPS_PER_ORBIT
+    first = min(times[0] for times in transit_times if len(times)) - step
+    own_counts = [np.rint((rng.permutation(times)[:_SAMPLES] - first) / step) for times in transit_times]
+    counts = np.unique(np.concatenate(own_counts))
+    states = motion.states(first + step * np.append(counts, 0))
+    stretch, least = np.ones((len(planets), 1)), np.full(len(planets), math.inf)
+    for _ in range(_MAX_PASSES):
+        start = np.hstack([states[:, :3, -1] * stretch, states[:, 3:, -1] / np.sqrt(stretch)])
+        positions, errors = _integrate(motion, start, step, counts), np.zeros(len(planets))
+        if not np.isfinite(positions).all():
+            break
+        for planet, own in enumerate(own_counts):
+            at = np.searchsorted(counts, own) if len(own) > 2 else np.arange(len(counts))
+            lags, elapsed = (
+                _lags(states[planet][:, at], positions[at, planet]),
+                step * (counts[at] - counts[at].mean()),
+            )
+            slope = elapsed @ lags / (elapsed @ elapsed)
+            errors[planet] = np.std(lags - slope * elapsed) if len(own) > 2 else 0.0
+            stretch[planet] *= 1 - slope / 1.5
+        gain = (errors / enough).max() / max((least / enough).max(), 1e-300)
+        least = errors if gain < 1 else least
+        if gain > 0.9 or (least <= enough).all():
+            break
+    return least
