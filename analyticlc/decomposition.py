@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analyticlc.compiled import Floats, Records
-from analyticlc.dynamics.elements import add_variations, mean_elements
+from analyticlc.dynamics.elements import mean_elements, planet_elements
+from analyticlc.dynamics.expansion import Expansion
 from analyticlc.dynamics.kepler import kepler_states
-from analyticlc.dynamics.motion import Expansion, Motion
+from analyticlc.dynamics.motion import Motion
 from analyticlc.dynamics.orbits import to_sky
 from analyticlc.dynamics.terms import Terms
 from analyticlc.observables.conjunctions import to_mid_transit
@@ -97,22 +98,13 @@ def _delays(motion: Motion, expansion: Expansion, planet: int, times: Floats) ->
     """How much each group of terms delays the transits at these times."""
     span, free, terms = expansion
     mean = mean_elements(free, span, motion.orbits, planet, times)
-    halfway = np.zeros_like(mean)
-    add_variations(terms, span, motion.orbits, planet, times, halfway)
-    halfway = mean + halfway / 2
+    halfway = (mean + planet_elements(expansion, motion.orbits, planet, times, False)) / 2
     steps, plain = 1e-7 * np.eye(6)[:, :, None], _mid_times(motion, planet, times, halfway)
     slopes = np.array([_mid_times(motion, planet, times, halfway + step) - plain for step in steps]) / 1e-7
     delays = {}
     for others, indices in _groups(terms.labels, planet).items():
-        variation = np.zeros_like(mean)
-        add_variations(
-            Terms(terms.labels[indices], terms.amplitudes[indices]),
-            span,
-            motion.orbits,
-            planet,
-            times,
-            variation,
-        )
+        alone = Expansion(span, free, Terms(terms.labels[indices], terms.amplitudes[indices]))
+        variation = planet_elements(alone, motion.orbits, planet, times, False) - mean
         delays[others] = (slopes * variation).sum(axis=0)
     return delays
 

@@ -8,7 +8,7 @@ _NEAR = (2.0, 1.5, 1.5, 2.0, 4 / 3, 1.25, 5 / 3, 1.4, 3.0)
 
 
 def random_system(seed: int) -> alc.System:
-    """Two to four planets of Kepler's kind. Half the pairs are near a resonance; a fifth of systems have a giant."""
+    """Two to four planets. Half the pairs are near a resonance, and one system in five has a giant."""
     rng = np.random.default_rng(seed)
     count, period = rng.integers(2, 5), np.exp(rng.uniform(np.log(4), np.log(30)))
     giant = rng.integers(count) if rng.random() < 0.2 else None

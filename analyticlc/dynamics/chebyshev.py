@@ -17,7 +17,7 @@ class Span(NamedTuple):
     drifts: bool  # whether integrals allow for the drift of their amplitudes
 
 
-@kernel
+@inline
 def node_times(span: Span) -> Floats:
     """The Chebyshev nodes of an interval."""
     times = np.empty(span.degrees)

@@ -32,25 +32,21 @@ def _write_rows(monomial: Records, sums: Floats, count: int, second: bool, rows:
 
 @inline
 def _sum_entries(
-    series: Series, monomial: Records, laplace: Floats, begin: int, count: int, sums: Floats
+    series: Series, monomial: Records, laplace: Floats, begin: int, count: int, second: bool, sums: Floats
 ) -> None:
-    """The direct part of c, D c and so on, for `count` values of j."""
-    first_weight, middle = unsigned(MAX_J + begin), laplace.shape[2] // 2
-    for level in range(len(sums)):
+    """The direct part of c, D c and D^2 c, for `count` values of j."""
+    weights, first_weight, middle = series.weights, unsigned(MAX_J + begin), laplace.shape[2] // 2
+    for j in range(count):
+        sums[0, j] = sums[1, j] = sums[2, j] = 0.0
+    for at in range(monomial.first, monomial.last):
+        e, entry = unsigned(at), series.entries[unsigned(at)]
+        n, k, first = entry.derivative, unsigned(entry.k), unsigned(middle + begin + entry.shift)
         for j in range(count):
-            sums[level, j] = 0.0
-        for at in range(monomial.first, monomial.last):
-            e = unsigned(at)
-            entry = series.entries[e]
-            n, k, first = (
-                unsigned(entry.derivative + level),
-                unsigned(entry.k),
-                unsigned(middle + begin + entry.shift),
-            )
-            for j in range(count):
-                sums[level, j] += (
-                    series.weights[e, first_weight + unsigned(j)] * laplace[n, k, first + unsigned(j)]
-                )
+            weight, column = weights[e, first_weight + unsigned(j)], first + unsigned(j)
+            sums[0, j] += weight * laplace[n, k, column]
+            sums[1, j] += weight * laplace[n + 1, k, column]
+        for j in range(count if second else 0):
+            sums[2, j] += weights[e, first_weight + unsigned(j)] * laplace[n + 2, k, first + unsigned(j)]
 
 
 @kernel
@@ -62,7 +58,6 @@ def coefficient_rows(series: Series, orbits: Records, pairs: Records, second: bo
     columns = pairs[-1].centre + pairs[-1].reach + 1 if len(pairs) else 0
     rows, order = np.empty((series.monomials[-1].row + 6, columns)), max(series.order, 2)
     sums = np.zeros((3, columns))
-    two_sums = sums[:2]
     for pair in pairs:
         laplace = laplace_table(pair.alpha, order + (2 if second else 1), pair.reach + order + 2)
         indirect = math.sqrt(
@@ -73,7 +68,7 @@ def coefficient_rows(series: Series, orbits: Records, pairs: Records, second: bo
             if begin == end:
                 continue
             twice = second and monomial.coplanar
-            _sum_entries(series, monomial, laplace, begin, end - begin, sums if twice else two_sums)
+            _sum_entries(series, monomial, laplace, begin, end - begin, twice, sums)
             for at in range(monomial.first_indirect, monomial.last_indirect):
                 term = series.indirect[at]
                 if begin <= term.j < end:

@@ -19,6 +19,7 @@ from analyticlc.compiled import (
     unsigned,
 )
 from analyticlc.dynamics.chebyshev import Span, polynomials
+from analyticlc.dynamics.expansion import Expansion
 from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
 from analyticlc.dynamics.series import MAX_J, MAX_ORDER
 from analyticlc.dynamics.terms import TERM, Terms, negligible
@@ -90,11 +91,13 @@ BLOCK = 160  # times summed at once, so that the tables stay in the processor's 
 
 
 @kernel
-def add_variations(
-    terms: Terms, span: Span, orbits: Records, planet: int, times: Floats, elements: Floats
-) -> None:
-    """Add one planet's terms to its elements, shape (6, times)."""
-    labels, amplitudes = terms
+def planet_elements(
+    expansion: Expansion, orbits: Records, planet: int, times: Floats, linear: bool
+) -> Floats:
+    """One planet's elements, shape (6, times). `linear` says that the times are all t0 + k period."""
+    span, free, terms = expansion
+    labels, amplitudes = _once_an_orbit(terms, orbits, planet) if linear else terms
+    elements = mean_elements(free, span, orbits, planet, times)
     first_rows, width = _power_rows(labels, planet, len(orbits)), min(BLOCK, (len(times) + 7) & -8)
     cosines, sines = aligned(first_rows[-1], width), aligned(first_rows[-1], width)
     wave, sums, padded = aligned(signed(2), width), aligned(6 * span.degrees, width), np.empty(width)
@@ -128,6 +131,7 @@ def add_variations(
             for element in range(6):
                 for t in range(wanted):
                     elements[element, unsigned(start + t)] += sums[6 * degree + element, t] * basis[degree, t]
+    return elements
 
 
 @kernel
@@ -147,8 +151,8 @@ def mean_elements(free: Complexes, span: Span, orbits: Records, planet: int, tim
     return elements
 
 
-@kernel
-def once_an_orbit(terms: Terms, orbits: Records, planet: int) -> Terms:
+@inline
+def _once_an_orbit(terms: Terms, orbits: Records, planet: int) -> Terms:
     """A planet's terms for the times t0 + k period, which are far fewer.
 
     Its own mean longitude is the same at all those times. So that goes into the amplitudes, and the terms

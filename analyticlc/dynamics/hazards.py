@@ -34,7 +34,7 @@ def _resonant_swing(near: Records, far: Records) -> float:
 
 @kernel
 def pair_hazards(orbits: Records, severities: Floats) -> float:
-    """Fill in severities[inner, outer, hazard], and return the worst."""
+    """The worst severity. Unless it is empty, severities[inner, outer, hazard] is filled in too."""
     worst = 0.0
     for outer in range(len(orbits)):
         for inner in range(outer):
@@ -60,11 +60,13 @@ def pair_hazards(orbits: Records, severities: Floats) -> float:
                 _resonant_swing(near, far) / LARGEST_SWING,
             )
             for hazard in range(5):
-                severities[inner, outer, hazard], worst = found[hazard], max(worst, found[hazard])
+                worst = max(worst, found[hazard])
+                if len(severities):
+                    severities[inner, outer, hazard] = found[hazard]
     return worst
 
 
-@kernel
+@inline
 def largest_swing(terms: Terms, longest: float) -> tuple[float, int]:
     """The largest swing of a harmonic's angle within `longest` days of the reference time, and its term."""
     labels, amplitudes = terms

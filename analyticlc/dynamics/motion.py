@@ -2,37 +2,42 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from analyticlc.compiled import Complexes, Floats, Integers, Records
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS
-from analyticlc.dynamics.chebyshev import Span, node_times, to_series
+from analyticlc.dynamics.chebyshev import Span, to_series
 from analyticlc.dynamics.coefficients import coefficient_rows
-from analyticlc.dynamics.elements import add_variations, mean_elements, once_an_orbit
+from analyticlc.dynamics.elements import planet_elements
+from analyticlc.dynamics.expansion import (
+    LONGEST_PHASE,
+    MOST_DEGREES,
+    SERIES_DAYS,
+    Expansion,
+    finish,
+    free_at_nodes,
+    usual_degrees,
+)
 from analyticlc.dynamics.forced import first_order_rates
-from analyticlc.dynamics.hazards import LARGEST_SWING, largest_swing, pair_hazards
+from analyticlc.dynamics.hazards import LARGEST_SWING, pair_hazards
 from analyticlc.dynamics.kepler import kepler_states
 from analyticlc.dynamics.orbits import FRAME, ORBIT, mean_orbits, to_sky
 from analyticlc.dynamics.pairs import make_pairs
+from analyticlc.dynamics.plan import plan_products
 from analyticlc.dynamics.precession import add_secular_products
-from analyticlc.dynamics.products import plan_products
 from analyticlc.dynamics.resonant import DRIVE_GAIN, resonant_corrections
 from analyticlc.dynamics.second_order import second_order_rates
 from analyticlc.dynamics.secular import free_elements, secular_equations, secular_modes
 from analyticlc.dynamics.series import series
-from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms, integrate, series_error
+from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms
 from analyticlc.dynamics.three_planet import paper_rates
 from analyticlc.errors import NoOrbitError
 from analyticlc.system import System
 
 COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
 CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
-_LONGEST_PHASE = 1.0  # radians of secular motion in half a span
-_SERIES_DAYS = 1.5e-8  # of motion, that a Chebyshev series may miss
-_MOST_DEGREES = 20
-_NO_GAINS = np.zeros(0)
+_NO_GAINS, _NO_TABLE = np.zeros(0), np.zeros((0, 0, 0))
 _DEGREE = math.pi / 180
 
 
@@ -41,41 +46,6 @@ class OrbitLost(Exception):
 
     def __init__(self, orbits: Records, planet: int | None) -> None:
         self.orbits, self.planet = orbits, planet
-
-
-class Expansion(NamedTuple):
-    """All that is needed for the elements at any time within one span."""
-
-    span: Span
-    free: Complexes  # Chebyshev series of the columns of `free_elements`
-    terms: Terms
-
-
-def planet_states(expansion: Expansion, orbits: Records, planet: int, times: Floats) -> Floats:
-    """One planet's position and Keplerian velocity, shape (6, times), in the invariable frame."""
-    elements = planet_elements(expansion, orbits, planet, times)
-    return kepler_states(elements, orbits["axis"][planet], orbits["mu"][planet])
-
-
-def planet_elements(
-    expansion: Expansion, orbits: Records, planet: int, times: Floats, linear: bool = False
-) -> Floats:
-    """One planet's elements, shape (6, times). `linear` says that the times are all t0 + k period."""
-    span, free, terms = expansion
-    if linear:
-        terms = once_an_orbit(terms, orbits, planet)
-    elements = mean_elements(free, span, orbits, planet, times)
-    add_variations(terms, span, orbits, planet, times, elements)
-    return elements
-
-
-def _degrees(phase: float) -> int:
-    """How many Chebyshev terms usually follow the amplitudes while the free elements turn by 2 `phase`."""
-    count, error = 1, 2 * phase
-    while error > 2e-7:
-        count += 1
-        error *= phase / count
-    return count
 
 
 class Motion:
@@ -90,28 +60,14 @@ class Motion:
         star, planets, second = system.star, system.planets, coupling == "full"
         if coupling != "none":
             _refuse_shared_orbits(system)
-        table = np.array(
-            [
-                (
-                    p.mass * EARTH_MASS,
-                    p.period,
-                    p.t0 - system.reference_time,
-                    p.eccentricity,
-                    p.omega % 360 * _DEGREE,
-                    p.inclination * _DEGREE,
-                    p.node % 360 * _DEGREE,
-                )
-                for p in planets
-            ]
-        )
         self.orbits, self.frame = orbits, frame = np.zeros(len(planets), ORBIT), np.zeros(1, FRAME)
         bulge = 0.0 if coupling == "none" else star.j2 * (star.radius * SOLAR_RADIUS) ** 2
-        mean_orbits(table, star.mass, bulge, self.forced, orbits, frame)
+        mean_orbits(_table(system), star.mass, bulge, self.forced, orbits, frame)
         self.watch, self.severity, self.swing = watch, 0.0, (0.0, None)
         if watch:
-            self.severity = pair_hazards(orbits, np.empty((len(planets), len(planets), 5)))
+            self.severity = pair_hazards(orbits, _NO_TABLE)
         coupled = orbits[:1] if coupling == "none" else orbits
-        self.pairs = pairs = make_pairs(coupled, order, self.forced)
+        self.pairs = pairs = make_pairs(coupled, order, self.forced, second)
         self.rows = rows = coefficient_rows(self.series, orbits, pairs, second)
         equations = secular_equations(self.series, orbits, frame, pairs, rows)
         self.plan, self.gains = None, _NO_GAINS
@@ -128,27 +84,25 @@ class Motion:
         """The expansion that holds from one time to another."""
         fastest, half = self.modes.fastest, max((last - first) / 2, 1e-6)
         if self.plan is not None:  # long enough to show how an amplitude drifts within a radian of its wave
-            half = max(half, 1 / max(self.plan.slowest / 3, fastest / _LONGEST_PHASE))
-        span = Span((first + last) / 2, half, _degrees(fastest * half), self.plan is not None)
-        free, terms = self._terms(span)
-        while (
-            span.degrees < _MOST_DEGREES
-            and series_error(terms, self.orbits, span, fastest * half) > _SERIES_DAYS
-        ):
-            span = span._replace(degrees=span.degrees + 1 + span.degrees // 3)
-            free, terms = self._terms(span)
-        if self.watch:
-            swing, index = largest_swing(terms, max(-first, last))
-            if swing > self.swing[0]:
-                self.swing, self.severity = (
-                    (swing, terms.labels[index]),
-                    max(self.severity, swing / LARGEST_SWING),
-                )
-        return Expansion(span, to_series(free), terms)
+            half = max(half, 1 / max(self.plan.slowest / 3, fastest / LONGEST_PHASE))
+        degrees = usual_degrees(fastest * half)
+        while True:
+            span = Span((first + last) / 2, half, degrees, self.plan is not None)
+            free = free_at_nodes(self.modes, span)
+            terms, count = self._rates(span, free)
+            free, count, error, swing, index = finish(
+                terms, count, self.orbits, span, free, fastest * half, max(-first, last)
+            )
+            if not error > SERIES_DAYS or degrees >= MOST_DEGREES:
+                break
+            degrees += 1 + degrees // 3
+        if self.watch and swing > self.swing[0]:
+            self.swing = swing, terms.labels[index]
+            self.severity = max(self.severity, swing / LARGEST_SWING)
+        return Expansion(span, free, Terms(terms.labels[:count], terms.amplitudes[:count]))
 
-    def _terms(self, span: Span) -> tuple[Complexes, Terms]:
-        """The free elements at a span's nodes, and the forced terms over it."""
-        free = free_elements(self.modes, node_times(span))
+    def _rates(self, span: Span, free: Complexes) -> tuple[Terms, int]:
+        """The rates of the forced terms over a span, with room to integrate them, and their number."""
         labels, rates = self._extra_rates(free)
         # Each harmonic gives a term for both planets. At most 4 of an order linger, which triples them.
         capacity = (self.series.order + 1) * (2 * self.rows.shape[1] + 16 * len(self.pairs)) + 3 * len(labels)
@@ -159,8 +113,7 @@ class Motion:
             )
             if len(labels):
                 count = add_planar_rates(terms, count, labels, to_series(rates))
-            count = integrate(terms, count, self.orbits, span)
-        return free, Terms(terms.labels[:count], terms.amplitudes[:count])
+        return terms, count
 
     def _extra_rates(self, free: Complexes) -> tuple[Records, Complexes]:
         """The terms beyond first order in the masses, and their rates at the nodes."""
@@ -175,7 +128,7 @@ class Motion:
 
     def fits_one_span(self, first: float, last: float) -> bool:
         """Whether one expansion can hold from one time to another."""
-        return (last - first) * self.modes.fastest <= 2 * _LONGEST_PHASE
+        return (last - first) * self.modes.fastest <= 2 * LONGEST_PHASE
 
     def pieces(
         self, groups: Sequence[Floats], first: float, last: float
@@ -184,7 +137,7 @@ class Motion:
 
         All the times lie from `first` to `last`. Stretches with no times in them cost nothing.
         """
-        pace = self.modes.fastest / (2 * _LONGEST_PHASE)
+        pace = self.modes.fastest / (2 * LONGEST_PHASE)
         if self.fits_one_span(first, last):
             yield self.expand(first, last), [slice(None)] * len(groups)
             return
@@ -202,7 +155,8 @@ class Motion:
             return states
         for expansion, (part,) in self.pieces([times], float(times.min()), float(times.max())):
             for planet, own in enumerate(states):
-                own[:, part] = planet_states(expansion, self.orbits, planet, times[part])
+                elements = planet_elements(expansion, self.orbits, planet, times[part], False)
+                own[:, part] = kepler_states(elements, self.orbits["axis"][planet], self.orbits["mu"][planet])
         if not np.isfinite(states).all():
             raise OrbitLost(self.orbits, int(np.argmin(np.isfinite(states).all(axis=(1, 2)))))
         if self.forced:  # canonical momenta are barycentric, so each planet also sees the star's recoil
@@ -217,11 +171,8 @@ class Motion:
         free, count = free_elements(self.modes, times), len(self.orbits)
         states = np.empty((count, 6, len(times)))
         for planet, orbit in enumerate(self.orbits):
-            x, y, longitude = (
-                free[:, planet],
-                free[:, count + planet],
-                orbit["longitude"] + orbit["n"] * times + free[:, 2 * count + planet].real,
-            )
+            x, y, drift = free[:, planet::count].T
+            longitude = orbit["longitude"] + orbit["n"] * times + drift.real
             elements = np.array([np.zeros(len(times)), longitude, x.real, x.imag, y.real, y.imag])
             states[planet] = kepler_states(elements, orbit["axis"], orbit["mu"])
             to_sky(states[planet], self.frame, times)
@@ -236,3 +187,12 @@ def _refuse_shared_orbits(system: System) -> None:
                     f"{inner.name} and {outer.name} have periods within 1% of each other, so they share an "
                     "orbit (the 1:1 resonance), which the series cannot describe"
                 )
+
+
+def _table(system: System) -> Floats:
+    """The planets as `mean_orbits` takes them."""
+    rows = []
+    for p in system.planets:
+        angles = p.omega % 360 * _DEGREE, p.inclination * _DEGREE, p.node % 360 * _DEGREE
+        rows.append((p.mass * EARTH_MASS, p.period, p.t0 - system.reference_time, p.eccentricity, *angles))
+    return np.array(rows)

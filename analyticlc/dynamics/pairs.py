@@ -64,7 +64,7 @@ def _estimates(pair: Records, order: int, size: float, n: float) -> Floats:
 
 
 @inline
-def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float) -> None:
+def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float, smallest: float) -> None:
     """Keep each degree of each order over the range of j in which it can force a variation that matters."""
     n, reach = orbits[pair.planets[1]].n, pair.reach
     estimates = _estimates(pair, order, size, n)
@@ -78,13 +78,21 @@ def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float) -
                     continue
                 nu, at = abs(frequency(orbits, pair, k, j)), unsigned(abs(j))
                 by_value, by_gradient = estimates[0, degree, at] * (at + 2), estimates[1, degree, at]
-                if (by_value * (3 * n + 2 * nu) + by_gradient * nu) > SMALLEST_VARIATION * nu * nu:
+                if (by_value * (3 * n + 2 * nu) + by_gradient * nu) > smallest * nu * nu:
                     begin, end = min(begin, j), max(end, j + 1)
             pair.begin[k, degree], pair.end[k, degree] = begin, max(begin, end)
 
 
+@inline
+def _coarseness(near: Records, far: Records) -> float:
+    """Near a resonance, first order in the masses errs by far more than the smallest harmonics add."""
+    j = max(2.0, np.rint(near.n / (near.n - far.n)))
+    forced = j * far.n / abs(j * far.n - (j - 1) * near.n)  # the forced eccentricity, in the same units
+    return min(max(forced / 8, 1.0), 6.0)
+
+
 @kernel
-def make_pairs(orbits: Records, order: int, forced: bool) -> Records:
+def make_pairs(orbits: Records, order: int, forced: bool, second: bool) -> Records:
     """Every pair that has any mass. Without `forced`, each keeps its secular harmonic alone."""
     pairs, count, columns = np.zeros(len(orbits) * (len(orbits) - 1) // 2, PAIR), 0, 0
     eccentricity = inclination = 0.0  # the largest, squared
@@ -102,10 +110,11 @@ def make_pairs(orbits: Records, order: int, forced: bool) -> Records:
             for degree in range(MAX_ORDER + 1):
                 pair.end[0, degree] = 1
             if forced:
-                pair.reach = min(
-                    max(int(math.log(SMALLEST_VARIATION / 8) / math.log(pair.alpha)), order + 2), MAX_J
+                smallest = SMALLEST_VARIATION * (1.0 if second else _coarseness(near, far))
+                pair.reach = min(max(int(math.log(smallest / 8) / math.log(pair.alpha)), order + 2), MAX_J)
+                _choose_harmonics(
+                    pair, orbits, order, math.sqrt(pair.size**2 + inclination / 2) + 1e-3, smallest
                 )
-                _choose_harmonics(pair, orbits, order, math.sqrt(pair.size**2 + inclination / 2) + 1e-3)
             pair.centre = columns + pair.reach
             count, columns = count + 1, columns + 2 * pair.reach + 1
     return pairs[:count]

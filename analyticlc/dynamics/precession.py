@@ -11,7 +11,8 @@ import numpy as np
 from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, scale, signed, turn
 from analyticlc.dynamics.kepler import LONGITUDE
 from analyticlc.dynamics.pairs import multiple
-from analyticlc.dynamics.products import SECULAR, Plan
+from analyticlc.dynamics.plan import Plan
+from analyticlc.dynamics.products import SECULAR
 from analyticlc.dynamics.resonant import stiffness
 from analyticlc.dynamics.second_order import add_rates, derivatives
 from analyticlc.dynamics.secular import Equations, canonical_scale, reference_elements

@@ -5,16 +5,13 @@ planets, whichever pair caused that. It drives both planets of the source at h +
 too small, so each is first sized up from bounds that hold while the free eccentricities precess.
 """
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from analyticlc.compiled import Floats, Integers, Records, inline, kernel, signed, smoothstep, unsigned
 from analyticlc.dynamics.pairs import frequency, multiple
 from analyticlc.dynamics.resonant import DETUNING, SWING_GAIN
 from analyticlc.dynamics.series import Series
-from analyticlc.dynamics.terms import LEAST_SHARE, NEGLIGIBLE_DAYS, TERM, periodic_share, slow_frequency
+from analyticlc.dynamics.terms import LEAST_SHARE, NEGLIGIBLE_DAYS, periodic_share, slow_frequency
 
 TOLERANCE = 1e-3  # a product is kept if its bound exceeds this share of the planet's largest variation
 MAX_PRODUCTS = 4000  # for each pair; only systems beyond the theory's reach come near it
@@ -52,15 +49,6 @@ FREQUENCY, IN_PHASE, IN_X, IN_L, HARMONIC_INDEX = range(5)
 Weights = tuple[float, float, float, float, float]
 
 
-class Plan(NamedTuple):
-    """The products to be summed, the harmonics that they are made of, and the terms that they give."""
-
-    harmonics: Records
-    products: Records
-    targets: Records
-    slowest: float  # the least frequency among all these and the first-order terms, or `slow_frequency`
-
-
 @inline
 def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
     bounds = np.zeros((3, series.order + 1, 2 * pair.reach + 1))
@@ -79,7 +67,9 @@ def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
 
 
 @kernel
-def _harmonics(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Records:
+def list_harmonics(
+    series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats
+) -> Records:
     """The harmonics of every pair, the secular one included."""
     harmonics, count = np.empty((series.order + 1) * rows.shape[1], HARMONIC), 0
     for index in range(len(pairs)):
@@ -200,7 +190,7 @@ def _screen(
 
 
 @kernel
-def _select(
+def select_products(
     harmonics: Records, orbits: Records, pairs: Records, order: int, share: float
 ) -> tuple[Records, bool]:
     """The products above the tolerance, and whether they all found room."""
@@ -231,86 +221,11 @@ def _select(
                         variation,
                         sign,
                     )
+                    if variation == index and sign < 0:  # a secular product leaves L alone
+                        score -= _bound(weights, table, at, 0.0) / divisor**2
                     product.varied_side = pairs[harmonics[variation].pair].planets[1] == planet
                     # Products fade in, so that nothing jumps. The secular harmonic is its own conjugate.
                     product.weight = smoothstep(score - 1) * (0.5 if secular else 1.0)
                     count += score > 1
                 at += 1
     return products[:count], True
-
-
-@inline
-def _combine(product: Records, harmonics: Records, pairs: Records, label: Records) -> int:
-    """Write a product's harmonic into a label. Returns a number that is its own, and changes sign with it."""
-    source, variation = harmonics[product.source], harmonics[product.variation]
-    label.planets[2], label.multiples[2] = 0, 0
-    for side in range(2):
-        label.planets[side], label.multiples[side] = (
-            pairs[source.pair].planets[side],
-            multiple(source.K, source.j, side),
-        )
-    for side in range(2):
-        planet = pairs[variation.pair].planets[side]
-        at = 0 if planet == label.planets[0] else 1 if planet == label.planets[1] else 2
-        label.planets[at] = planet
-        label.multiples[at] += product.sign * multiple(variation.K, variation.j, side)
-    label.frequency, key = source.frequency + product.sign * variation.frequency, 0
-    for at in range(3):
-        key += label.multiples[at] * _PLANET_KEYS[label.planets[at]]
-    return key
-
-
-_PLANET_KEYS = np.random.default_rng(0).integers(1 << 47, 1 << 48, 10)
-
-
-@kernel
-def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Records) -> Plan:
-    """Give products with the same harmonic the same targets, and keep only the harmonics in use."""
-    size = 4 * len(products) + 1
-    keys, places = np.zeros(size, np.int64), np.empty(size, np.int64)  # a hash table of the targets
-    targets, count = np.empty(2 * len(products) + 1, TERM), 0
-    label = targets[-1]
-    for product in products:
-        key = _combine(product, harmonics, pairs, label)
-        product.direction = (key > 0) - (key < 0)
-        label.frequency *= product.direction
-        for at in range(3):
-            label.multiples[at] *= product.direction
-        for side in range(2):
-            label.planet, product.targets[side] = (
-                label.planets[side],
-                2 * harmonics[product.source].pair + side,
-            )
-            if key != 0:
-                own_key = 16 * abs(key) + label.planet
-                at = own_key % size
-                while keys[at] != 0 and keys[at] != own_key:
-                    at = at + 1 if at + 1 < size else 0
-                if keys[at] == 0:
-                    keys[at], places[at], targets[count] = own_key, count, label
-                    count += 1
-                product.targets[side] = places[at]
-        harmonics[product.source].uses |= PERIODIC if key else SECULAR
-        harmonics[product.variation].uses |= PERIODIC if key else SECULAR
-    used, slot, slowest = np.empty(len(harmonics), HARMONIC), 0, math.inf
-    for at in range(count):
-        slowest = min(slowest, abs(targets[at].frequency))
-    for harmonic in harmonics:
-        if harmonic.K or harmonic.j:
-            slowest = min(slowest, abs(harmonic.frequency))
-        if harmonic.uses:
-            harmonic.slot = slot
-            used[slot] = harmonic
-            slot += 1
-    for product in products:
-        product.source, product.variation = harmonics[product.source].slot, harmonics[product.variation].slot
-    return Plan(used[:slot], products, targets[:count], max(slowest, slow_frequency(orbits)))
-
-
-def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Plan:
-    """Choose the products. The choice depends on the system alone, never on the times asked for."""
-    harmonics, share, complete = _harmonics(series, orbits, pairs, rows, corrections), TOLERANCE, False
-    while not complete and share < 1e6:
-        products, complete = _select(harmonics, orbits, pairs, series.order, share)
-        share *= 4
-    return _collect(harmonics, products, orbits, pairs)

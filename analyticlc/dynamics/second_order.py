@@ -14,7 +14,8 @@ from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, scal
 from analyticlc.dynamics.forced import planar_rates
 from analyticlc.dynamics.kepler import LONGITUDE, L
 from analyticlc.dynamics.pairs import monomial_values, multiple
-from analyticlc.dynamics.products import PERIODIC, SECULAR, Plan
+from analyticlc.dynamics.plan import Plan
+from analyticlc.dynamics.products import PERIODIC, SECULAR
 from analyticlc.dynamics.series import BY_BOTH, BY_L, BY_X, HESSIAN_SLOTS, MAX_ORDER, VALUE, Series
 from analyticlc.dynamics.terms import LEAST_SHARE, RATE_X
 

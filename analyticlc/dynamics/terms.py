@@ -86,41 +86,46 @@ def periodic_share(frequency: float, may_linger: bool, orbits: Records) -> float
 
 
 @inline
-def _integrate_series(
-    values: Complexes, degrees: int, column: int, times: int, inverse: float, drift: float, n: float
+def _allow_for_drift(
+    rates: Complexes, index: int, degrees: int, inverse: float, drift: float, n: float
 ) -> None:
-    """Integrate F exp(i nu t) once, in place; or twice, into the mean longitude, which gains -3 n times that.
+    """Change a term's rates so that dividing them by i nu integrates them, although their amplitudes drift.
 
-    With d = (d/dt)/(i nu), the amplitudes are (1 - d + d^2) F/(i nu) and (1 - 2 d + 3 d^2) F/(i nu)^2.
-    `values` is by (degree, variable), `inverse` is 1/nu, and `drift` is the rate of the Chebyshev series' own
-    variable, or 0.
+    With d = (d/dt)/(i nu), one integral of F exp(i nu t) has the amplitude (1 - d + d^2) F/(i nu), and two
+    have (1 - 2 d + 3 d^2) F/(i nu)^2. `inverse` is 1/nu, and `drift` is the rate of the series' own variable.
     """
-    slope = next_slope = curve = next_curve = 0j  # Chebyshev coefficients of F' and F''
-    for step in range(degrees):
-        degree = unsigned(degrees - 1 - step)
-        value, half = values[degree, column], inverse if degree else inverse / 2
-        corrected = value + turn(slope, times * half) - scale(curve, (2 * times - 1) * half * inverse)
-        if times == 1:
-            values[degree, column] = turn(corrected, -inverse)
-        else:
-            values[degree, LONGITUDE] += scale(corrected, 3 * n * inverse * inverse)
-        curve, next_curve = next_curve + scale(slope, 2 * degree * drift), curve
-        slope, next_slope = next_slope + scale(value, 2 * degree * drift), slope
+    for variable in range(5, -1, -1):  # L comes after the longitude, which it changes
+        slope = next_slope = curve = next_curve = 0j  # Chebyshev coefficients of F' and F''
+        for step in range(degrees):
+            degree = unsigned(degrees - 1 - step)
+            value, half = rates[index, degree, variable], inverse if degree else inverse / 2
+            first, second = turn(slope, half), scale(curve, -half * inverse)
+            rates[index, degree, variable] += first + second
+            if variable == L:
+                rates[index, degree, LONGITUDE] += turn(first + second + second, 3 * n * inverse)
+            curve, next_curve = next_curve + scale(slope, 2 * degree * drift), curve
+            slope, next_slope = next_slope + scale(value, 2 * degree * drift), slope
 
 
 @inline
-def _make_real(amplitudes: Complexes, source: int, target: int, degrees: int, weight: float) -> None:
-    """Go from the variables and their conjugates to real elements, and add the conjugate harmonic."""
+def _make_real(
+    amplitudes: Complexes, source: int, target: int, degrees: int, factor: complex, kepler: complex
+) -> None:
+    """Multiply rates by a factor, go from complex variables to real elements, and add the harmonic -h.
+
+    The mean longitude also gains `kepler` times the rate of L.
+    """
     for degree in range(degrees):
-        for element in range(X_RE):
-            amplitudes[target, degree, element] = scale(amplitudes[source, degree, element], 2 * weight)
+        size, longitude = amplitudes[source, degree, L], amplitudes[source, degree, LONGITUDE]
+        amplitudes[target, degree, L] = scale(size * factor, 2.0)
+        amplitudes[target, degree, LONGITUDE] = scale(longitude * factor + size * kepler, 2.0)
         for real in range(X_RE, 6, 2):
             plain, conjugate = amplitudes[source, degree, real], amplitudes[source, degree, real + 1]
-            amplitudes[target, degree, real] = scale(plain + conjugate, weight)
-            amplitudes[target, degree, real + 1] = turn(plain - conjugate, -weight)
+            amplitudes[target, degree, real] = (plain + conjugate) * factor
+            amplitudes[target, degree, real + 1] = turn((plain - conjugate) * factor, -1.0)
 
 
-@kernel
+@inline
 def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
     """Turn the rates of the first `count` terms into amplitudes, in place, and return the new count.
 
@@ -132,30 +137,26 @@ def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
         label = labels[index]
         orbit, nu, degrees = orbits[label.planet], label.frequency, signed(label.degrees)
         share, label.integrals = periodic_share(nu, label.may_linger != 0, orbits), 0
-        if share < 1:
-            for integrals in range(1, 3):
-                labels[total] = label
-                labels[total].integrals = integrals
-                _make_real(amplitudes, index, total, degrees, (1 - share) * (2 - integrals))
-                total += 1
-            for degree in range(degrees):
-                amplitudes[total - 1, degree, LONGITUDE] = scale(
-                    amplitudes[total - 2, degree, L], -3 * orbit.n
-                )
+        for integrals in range(1, 3 if share < 1 else 1):
+            labels[total] = label
+            labels[total].integrals = integrals
+            once, twice = (1 - share) * (2 - integrals), (1 - share) * (integrals - 1)
+            _make_real(
+                amplitudes, index, total, degrees, complex(once, 0.0), complex(-3 * orbit.n * twice, 0.0)
+            )
+            total += 1
         inverse = 1 / nu if share > LEAST_SHARE else 0.0
-        # The series in (rate of drift)/nu is faded out where it would not converge.
-        drift = 1 / (span.half * (1 + (2 * orbit.pace * inverse) ** 4)) if span.drifts else 0.0
-        own = amplitudes[index]
-        _integrate_series(own, degrees, signed(LONGITUDE), signed(1), inverse, drift, orbit.n)
-        _integrate_series(own, degrees, signed(L), signed(2), inverse, drift, orbit.n)
-        for column in range(6):
-            if column != LONGITUDE:
-                _integrate_series(own, degrees, column, signed(1), inverse, drift, orbit.n)
-        _make_real(amplitudes, index, index, degrees, share)
+        if (
+            span.drifts and degrees > 1
+        ):  # the series in (rate of drift)/nu fades out where it would not converge
+            drift = 1 / (span.half * (1 + (2 * orbit.pace * inverse) ** 4))
+            _allow_for_drift(amplitudes, index, degrees, inverse, drift, orbit.n)
+        kepler = complex(3 * orbit.n * share * inverse * inverse, 0.0)
+        _make_real(amplitudes, index, index, degrees, complex(0.0, -share * inverse), kepler)
     return total
 
 
-@kernel
+@inline
 def series_error(terms: Terms, orbits: Records, span: Span, phase: float) -> float:
     """About how many days of motion are lost by ending the Chebyshev series where they do.
 

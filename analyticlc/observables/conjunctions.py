@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from analyticlc.compiled import Complexes, Floats, Records, inline, kernel
 from analyticlc.dynamics.chebyshev import Span
-from analyticlc.dynamics.elements import mean_elements
+from analyticlc.dynamics.elements import mean_elements, planet_elements
+from analyticlc.dynamics.expansion import Expansion
 from analyticlc.dynamics.kepler import kepler_states, transit_offset
-from analyticlc.dynamics.motion import Expansion, Motion, OrbitLost, planet_elements
+from analyticlc.dynamics.motion import Motion, OrbitLost
 from analyticlc.dynamics.orbits import to_sky
 
 Vector = tuple[float, float, float]
@@ -54,18 +55,16 @@ def to_mid_transit(states: Floats, mu: float) -> Floats:
         e = _blend(1 / mu, _cross(v, h), -1 / distance, r)
         tangent = transit_offset(_dot(e, front), _dot(e, ahead), sky2 / h2)
         cosine = 1 / math.sqrt(1 + tangent * tangent)
-        out, onward = (
-            _blend(cosine, front, cosine * tangent, ahead),
-            _blend(cosine, ahead, -cosine * tangent, front),
-        )
+        out = _blend(cosine, front, cosine * tangent, ahead)
+        onward = _blend(cosine, ahead, -cosine * tangent, front)
         e_out, e_onward, inverse_axis = _dot(e, out), _dot(e, onward), 2 / distance - _dot(v, v) / mu
         reached, n = h2 / (mu * (1 + e_out)), math.sqrt(mu * inverse_axis) * inverse_axis
         g = -reached * _dot(r, onward) / momentum
         versine = reached * (distance - _dot(r, out)) * inverse_axis * mu / h2  # 1 - cos(delta E)
         sine = n * (g - _dot(r, v) * versine / (mu * inverse_axis)) / (distance * inverse_axis)
-        excess = (
-            sine**3 * (1 / 6 + 0.075 * sine**2) if versine < 2e-4 else math.atan2(sine, 1 - versine) - sine
-        )
+        excess = sine**3 * (1 / 6 + 0.075 * sine**2)  # delta E - sin(delta E)
+        if versine > 2e-4:
+            excess = math.atan2(sine, 1 - versine) - sine
         steps[t] = g + excess / n
         states[0, t], states[1, t], states[2, t] = _blend(reached, out, 0.0, out)
         states[3, t], states[4, t], states[5, t] = _blend(
@@ -137,7 +136,7 @@ def _settle(
 ) -> tuple[Floats, Floats]:
     if len(guesses) == 0:
         return np.empty(0), np.empty((6, 0))
-    elements = planet_elements(expansion, motion.orbits, planet, guesses, linear=passes == _MAX_PASSES)
+    elements = planet_elements(expansion, motion.orbits, planet, guesses, passes == _MAX_PASSES)
     times, states, unsettled, count = _refine(
         elements, expansion.free, expansion.span, motion.orbits, motion.frame, motion.forced, planet, guesses
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Integers, inline, kernel
+from analyticlc.compiled import Floats, inline, kernel
 from analyticlc.observables.arcs import (
     Arc,
     contact,
@@ -84,7 +84,8 @@ def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: fl
 
 
 @inline
-def _first_after(times: Floats, time: float) -> int:
+def first_after(times: Floats, time: float) -> int:
+    """The index of the first of the sorted times that is not before a time."""
     low, high = 0, len(times)
     while low < high:
         middle = (low + high) >> 1
@@ -116,7 +117,7 @@ def subtract_transits(
             contacts[1, i] = time_at(arc, contacts[0, i])
         if contacts[0, 3] == 0:
             continue
-        for t in range(_first_after(times, middle + contacts[1, 0] - longest / 2), len(times)):
+        for t in range(first_after(times, middle + contacts[1, 0] - longest / 2), len(times)):
             offset, half = times[t] - middle, exposures[t if len(exposures) > 1 else 0] / 2
             if offset - longest / 2 > contacts[1, 3]:
                 break
@@ -132,18 +133,3 @@ def is_sorted(times: Floats) -> bool:
     for t in range(len(times) - 1):
         ordered &= times[t] <= times[t + 1]
     return ordered
-
-
-@kernel
-def numbers_near(times: Floats, t0: float, period: float, reach: float, limit: int) -> Integers:
-    """The transit numbers whose linear time is within `reach` of any of the sorted times; at most `limit`."""
-    most = min((times[-1] - times[0] + 2 * reach) / period + 2, len(times) * (2 * reach / period + 2), limit)
-    numbers, count = np.empty(int(most), np.int64), 0
-    number = math.ceil((times[0] - reach - t0) / period)
-    while count < len(numbers):
-        t = _first_after(times, t0 + number * period - reach)
-        if t == len(times):
-            break
-        numbers[count] = number = max(number, math.ceil((times[t] - reach - t0) / period))
-        count, number = count + 1, number + 1
-    return numbers[:count]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Integers
+from analyticlc.compiled import Floats, Integers, kernel
 from analyticlc.dynamics.motion import Motion
 from analyticlc.observables.conjunctions import find_conjunctions
-from analyticlc.observables.flux import numbers_near
+from analyticlc.observables.flux import first_after
 from analyticlc.observables.transits import Transits
 
 MAX_TRANSITS = 2_000_000  # of one planet in one call
@@ -24,13 +24,27 @@ def limit_transits(name: str, count: int) -> None:
 
 def transits_between(motion: Motion, start: float, stop: float) -> dict[str, Transits]:
     """Every conjunction with its mid-time from `start` to `stop`."""
-    numbers = []
-    for planet in motion.system.planets:
+    system, numbers, guesses, earliest, latest = motion.system, [], [], math.inf, -math.inf
+    for planet in system.planets:
         first = math.ceil((start - planet.t0) / planet.period - 0.5)
-        last = math.floor((stop - planet.t0) / planet.period + 0.5)
+        last = max(math.floor((stop - planet.t0) / planet.period + 0.5), first)
         limit_transits(planet.name, last - first)
+        epoch = planet.t0 - system.reference_time
         numbers.append(np.arange(first, last + 1))
-    return numbered_transits(motion, numbers, (start, stop))
+        guesses.append(_linear_times(numbers[-1], epoch, planet.period))
+        earliest, latest = (
+            min(earliest, epoch + first * planet.period),
+            max(latest, epoch + last * planet.period),
+        )
+    transits = {}
+    for planet, number, (time, states) in zip(
+        system.planets, numbers, find_conjunctions(motion, guesses, earliest, latest), strict=True
+    ):
+        begin, end = _to_window(time, system.reference_time, start, stop)
+        transits[planet.name] = Transits(
+            system.star, planet, number[begin:end], time[begin:end], states[:, begin:end]
+        )
+    return transits
 
 
 def transits_near(motion: Motion, times: Floats, exposure: float) -> list[Transits]:
@@ -38,39 +52,48 @@ def transits_near(motion: Motion, times: Floats, exposure: float) -> list[Transi
     numbers = []
     for planet in motion.system.planets:
         reach = 0.75 * planet.period + exposure / 2
-        numbers.append(numbers_near(times, planet.t0, planet.period, reach, MAX_TRANSITS + 1))
+        numbers.append(_numbers_near(times, planet.t0, planet.period, reach, MAX_TRANSITS + 1))
         limit_transits(planet.name, len(numbers[-1]))
     return list(numbered_transits(motion, numbers).values())
 
 
-def numbered_transits(
-    motion: Motion, numbers: Sequence[Integers], window: tuple[float, float] | None = None
-) -> dict[str, Transits]:
-    """The conjunctions with given numbers. With a window they are in order, and those outside it go."""
+def numbered_transits(motion: Motion, numbers: Sequence[Integers]) -> dict[str, Transits]:
+    """For each planet, the conjunctions with given numbers."""
     star, planets, origin = motion.system.star, motion.system.planets, motion.system.reference_time
-    guesses = [(p.t0 - origin) + p.period * n for p, n in zip(planets, numbers, strict=True)]
-    if window:
-        ends = [times.item(end) for times in guesses if len(times) for end in (0, -1)] or [0.0]
-        first, last = min(ends), max(ends)
-    else:
-        every = np.concatenate(guesses)
-        first, last = (float(every.min()), float(every.max())) if len(every) else (0.0, 0.0)
-    transits = {}
-    for planet, number, (time, states) in zip(
-        planets, numbers, find_conjunctions(motion, guesses, first, last), strict=True
-    ):
-        time += origin
-        keep = _within(time, *window) if window else slice(None)
-        transits[planet.name] = Transits(star, planet, number[keep], time[keep], states[:, keep])
-    return transits
+    guesses = [_linear_times(n, p.t0 - origin, p.period) for p, n in zip(planets, numbers, strict=True)]
+    every = np.concatenate(guesses)
+    first, last = (float(every.min()), float(every.max())) if len(every) else (0.0, 0.0)
+    found = zip(planets, numbers, find_conjunctions(motion, guesses, first, last), strict=True)
+    return {p.name: Transits(star, p, number, time + origin, states) for p, number, (time, states) in found}
 
 
-def _within(times: Floats, start: float, stop: float) -> slice:
-    """The run of ordered times that is in a window. One that rounding puts just outside still counts."""
+@kernel
+def _numbers_near(times: Floats, t0: float, period: float, reach: float, limit: int) -> Integers:
+    """The transit numbers whose linear time is within `reach` of any of the sorted times; at most `limit`."""
+    most = min((times[-1] - times[0] + 2 * reach) / period + 2, len(times) * (2 * reach / period + 2), limit)
+    numbers, count = np.empty(int(most), np.int64), 0
+    number = math.ceil((times[0] - reach - t0) / period)
+    while count < len(numbers):
+        t = first_after(times, t0 + number * period - reach)
+        if t == len(times):
+            break
+        numbers[count] = number = max(number, math.ceil((times[t] - reach - t0) / period))
+        count, number = count + 1, number + 1
+    return numbers[:count]
+
+
+@kernel
+def _linear_times(numbers: Integers, epoch: float, period: float) -> Floats:
+    times = np.empty(len(numbers))
+    for index in range(len(numbers)):
+        times[index] = epoch + period * numbers[index]
+    return times
+
+
+@kernel
+def _to_window(times: Floats, origin: float, start: float, stop: float) -> tuple[int, int]:
+    """Add the origin to ordered times, and find the run that is in a window, give or take rounding."""
+    for index in range(len(times)):
+        times[index] += origin
     slack = 1e-9 + 1e-15 * max(abs(start), abs(stop))
-    first, last = 0, len(times)
-    while first < last and times.item(first) < start - slack:
-        first += 1
-    while first < last and times.item(last - 1) > stop + slack:
-        last -= 1
-    return slice(first, last)
+    return first_after(times, start - slack), first_after(times, stop + slack)

@@ -21,7 +21,7 @@ def pair():
 
 @pytest.fixture
 def chain():
-    """Three circular planets near 3:2 and 3:2, with an inner super-period of 418 days and a given outer one."""
+    """Three circular planets near 3:2 and 3:2, with super-periods of 418 days and as given."""
 
     def make(outer_super_period=300.0):
         middle = 3 / (2 / 11.551 - 1 / 418)

@@ -23,7 +23,7 @@ def test_properties_match_the_path_on_the_sky(e, omega, inclination):
     def within(level):
         return brentq(lambda t: apart(t) - level, 5, 5.6) - brentq(lambda t: apart(t) - level, 4.4, 5)
 
-    transit, (position, velocity) = model.transits(0, 10)["b"], model.state(5.0)
+    transit, position = model.transits(0, 10)["b"], model.state(5.0)[0]
     assert minimize_scalar(apart, (4.99, 5.01), tol=1e-12).x == pytest.approx(transit.time[0], abs=1e-7)
     assert transit.impact[0] == pytest.approx(np.sign(90 - inclination) * apart(5.0))
     assert transit.duration[0] == pytest.approx(within(1 + k))

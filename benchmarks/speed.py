@@ -1,0 +1,190 @@
+"""Print every figure of docs/speed.md.
+
+    pip install -e ".[benchmark]" && python benchmarks/speed.py
+
+Every timed call builds a new system with new periods, as a step of a fit does, on one thread.
+"""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import tracemalloc
+import warnings
+from functools import partial
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+
+import numpy as np  # noqa: E402
+
+import analyticlc as alc  # noqa: E402
+
+PAIR = ((6.0, 11.551), (9.0, 17.683))  # masses and periods
+CHAIN = ((3.0, 11.551), (4.0, 17.5692), (4.0, 27.1488))
+LONG_CADENCE, SHORT_CADENCE = 0.020434, 0.000681
+FIRST_RESULT = "import analyticlc as a; a.Model(a.preset('Kepler-18')).transits(0, 1500)['c'].time"
+_calls = itertools.count()
+
+
+def model(rows, order=4, coupling="pairwise"):
+    stretch = 1 + next(_calls) % 997 * 1e-7
+    planets = [
+        alc.Planet(
+            name="bcdefg"[i],
+            mass=mass,
+            radius=2.45,
+            period=period * stretch ** (1 + i),
+            t0=3.0 + i,
+            eccentricity=0.01,
+            omega=100.0 * i,
+            inclination=89.0,
+            node=float(i),
+        )
+        for i, (mass, period) in enumerate(rows)
+    ]
+    return alc.Model(alc.System(alc.Star(), planets), order, coupling)
+
+
+def transit_times(rows, order=4, coupling="pairwise", days=1500.0):
+    return [each.time for each in model(rows, order, coupling).transits(0.0, days).values()]
+
+
+def velocities(years):
+    return model(PAIR).radial_velocity(np.linspace(0.0, 365.0 * years, 100))
+
+
+def light_curve(times, exposure):
+    return model(PAIR).flux(times, exposure)
+
+
+def seconds(*jobs, rounds=20, calls=10):
+    """The time of one call of each job, from its best round. Jobs take turns, so none finds warm caches."""
+    laps = np.empty((rounds, len(jobs)))
+    for lap, (index, job) in itertools.product(laps, enumerate(jobs)):
+        began = time.perf_counter()
+        for _ in range(calls):
+            job()
+        lap[index] = (time.perf_counter() - began) / calls
+    return laps.min(axis=0)
+
+
+def ttvfast_run(rows, days):
+    """TTVFast at 20 steps to the inner orbit."""
+    import ttvfast
+
+    planets = [ttvfast.models.Planet(3e-6 * m, p, 0.01, 89, i, 100 * i, 20) for i, (m, p) in enumerate(rows)]
+    return partial(ttvfast.ttvfast, planets, 1.0, 0, rows[0][1] / 20, days)
+
+
+def ttvfaster_run(rows):
+    """TTVFaster, which is first order in masses and eccentricities and flat, to the 10th harmonic."""
+    from ttvfaster import run_ttvfaster
+
+    values = [1.0]
+    for i, (mass, period) in enumerate(rows):
+        values += [3e-6 * mass, period, 0.01 * np.cos(i), np.pi / 2, 0.0, 0.01 * np.sin(i), 3.0 + i]
+    return partial(run_ttvfaster, len(rows), np.array(values), 0.0, 1500.0, 10)
+
+
+def pytransit_run(times):
+    """PyTransit with 7 samples to an exposure, and no dynamics."""
+    from pytransit import RoadRunnerModel
+
+    peer = RoadRunnerModel("quadratic")
+    peer.set_data(times, nsamples=7, exptimes=LONG_CADENCE)
+    return lambda: [peer.evaluate(0.0225, [0.4, 0.26], 3.0, p, 21.5, 1.553, 0.01, 0.7) for _, p in PAIR]
+
+
+def races():
+    print("| work | AnalyticLC | peer | speed-up | TTVFaster |\n| --- | --- | --- | --- | --- |")
+    for name, job, rows, days in (
+        ("transit times, 2 planets, order 2, pairwise", partial(transit_times, PAIR, 2), PAIR, 1500),
+        ("the same at order 4", partial(transit_times, PAIR), PAIR, 1500),
+        ("3 planets, order 4, full", partial(transit_times, CHAIN, 4, "full"), CHAIN, 1500),
+        ("100 RV points over 40 years", partial(velocities, 40), PAIR, 14600),
+    ):
+        ours, peer, wrapper = seconds(job, ttvfast_run(rows, days), ttvfast_run(rows, 1))
+        faster = f"{1e3 * seconds(ttvfaster_run(rows))[0]:.2f} ms" if days == 1500 else ""
+        peer -= wrapper
+        print(
+            f"| {name} | {1e3 * ours:.2f} ms | TTVFast {1e3 * peer:.2f} ms | {peer / ours:.1f}× | {faster} |"
+        )
+    times = np.arange(0, 1500, LONG_CADENCE)
+    ours, peer = seconds(partial(light_curve, times, LONG_CADENCE), pytransit_run(times))
+    print(
+        f"| 73,000 long cadences | {1e3 * ours:.2f} ms | PyTransit {1e3 * peer:.2f} ms | {peer / ours:.1f}× | |"
+    )
+
+
+def peak_megabytes(job):
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def scaling():
+    short, long = seconds(partial(velocities, 4), partial(velocities, 40))
+    print(f"100 RV points, 40 years over 4: {long / short:.1f}× the time")
+    cadences = [np.arange(0, days, LONG_CADENCE) for days in (1500, 15000)]
+    for name, jobs in (
+        ("transits", [partial(transit_times, PAIR, days=days) for days in (1500.0, 15000.0)]),
+        ("cadences", [partial(light_curve, times, LONG_CADENCE) for times in cadences]),
+    ):
+        (few, many), (small, large) = seconds(*jobs), map(peak_megabytes, jobs)
+        print(f"ten times the {name}: {many / few:.1f}× the time, {large / small:.1f}× the memory")
+    job = partial(light_curve, np.arange(2e6) * SHORT_CADENCE, SHORT_CADENCE)
+    print(
+        f"two million short cadences: {1e3 * seconds(job, calls=1)[0]:.0f} ms, {peak_megabytes(job):.0f} MB"
+    )
+    six = alc.preset("Kepler-11")
+    print(
+        f"six planets (Kepler-11), full: {1e3 * seconds(lambda: alc.Model(six).transits(0, 1500))[0]:.1f} ms"
+    )
+
+
+def resident_megabytes():
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def growth():
+    seconds(partial(transit_times, PAIR, 2, "full"), rounds=1, calls=1000)
+    before = resident_megabytes()
+    seconds(partial(transit_times, PAIR, 2, "full"), rounds=1, calls=100_000)
+    print(f"growth in memory over 100,000 calls: {resident_megabytes() - before:.1f} MB")
+
+
+def stall():
+    """How long a thread that wakes each millisecond is kept waiting while another computes."""
+    times = np.arange(2e7) * SHORT_CADENCE
+    worker = threading.Thread(target=light_curve, args=(times, SHORT_CADENCE))
+    ticks = [time.perf_counter()]
+    worker.start()
+    while worker.is_alive():
+        time.sleep(0.001)
+        ticks.append(time.perf_counter())
+    print(
+        f"longest stall of another thread, in a {1e3 * np.ptp(ticks):.0f} ms call: {1e3 * np.diff(ticks).max():.0f} ms"
+    )
+
+
+def start_up():
+    with tempfile.TemporaryDirectory() as cache:
+        for name in ("the very first result", "import to first result, cached"):
+            began = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-c", FIRST_RESULT], env={**os.environ, "NUMBA_CACHE_DIR": cache}, check=True
+            )
+            print(f"{name}: {time.perf_counter() - began:.1f} s")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    for part in (growth, races, scaling, stall, start_up):  # growth first, before anything raises the peak
+        part()
