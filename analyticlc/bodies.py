@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from analyticlc.checks import number, refuse
+from analyticlc.checks import numbers, refuse
 
 MAX_NAME_LENGTH = 100
+_STAR_FIELDS = ("mass", "radius", "distance", "limb_darkening", "limb_darkening", "j2")
+_PLANET_FIELDS = ("mass", "radius", "period", "t0", "eccentricity", "omega", "inclination", "node")
 
 
 @dataclass(frozen=True, init=False)
@@ -33,27 +35,22 @@ class Star:
         distance: float = 100.0,
         j2: float = 0.0,
     ) -> None:
-        values = self.__dict__
+        try:
+            u1, u2 = limb_darkening
+        except (TypeError, ValueError):
+            refuse("star", "limb_darkening", limb_darkening, "it must be two numbers, (u1, u2)")
+        mass, radius, distance, u1, u2, j2 = numbers(
+            "star", _STAR_FIELDS, (mass, radius, distance, u1, u2, j2)
+        )
+        self.__dict__.update(mass=mass, radius=radius, limb_darkening=(u1, u2), distance=distance, j2=j2)
         for field, value in (("mass", mass), ("radius", radius), ("distance", distance)):
-            values[field] = value = number("star", field, value)
             if not 1e-6 <= value <= 1e9:
                 refuse("star", field, value, "it must be positive, from 1e-6 to 1e9")
-        values["limb_darkening"] = _limb_darkening(limb_darkening)
-        values["j2"] = number("star", "j2", j2)
-        if abs(self.j2) > 0.5:
+        if u1 + u2 > 1 + 1e-12 or (0 < u1 < -2 * u2 and u1 * u1 > -4 * u2):
+            rule = "the disc's brightness must not go negative (u1 + u2 <= 1)"
+            refuse("star", "limb_darkening", limb_darkening, rule)
+        if not -0.5 <= j2 <= 0.5:
             refuse("star", "j2", j2, "it must be from -0.5 to 0.5")
-
-
-def _limb_darkening(pair: tuple[float, float]) -> tuple[float, float]:
-    try:
-        u1, u2 = pair
-    except (TypeError, ValueError):
-        refuse("star", "limb_darkening", pair, "it must be two numbers, (u1, u2)")
-    u1, u2 = number("star", "limb_darkening", u1), number("star", "limb_darkening", u2)
-    dips_below_zero = 0 < u1 < -2 * u2 and u1 * u1 > -4 * u2
-    if u1 + u2 > 1 + 1e-12 or dips_below_zero:
-        refuse("star", "limb_darkening", pair, "the disc's brightness must not go negative (u1 + u2 <= 1)")
-    return u1, u2
 
 
 @dataclass(frozen=True, init=False, kw_only=True)
@@ -101,26 +98,29 @@ class Planet:
         if not isinstance(name, str) or not name.strip() or len(name) > MAX_NAME_LENGTH:
             refuse("planet", "name", name, f"it must be text of 1 to {MAX_NAME_LENGTH} characters")
         owner = f"planet {name!r}"
+        mass, radius, period, t0, eccentricity, omega, inclination, node = numbers(
+            owner, _PLANET_FIELDS, (mass, radius, period, t0, eccentricity, omega, inclination, node)
+        )
         self.__dict__.update(
             name=str(name),
-            mass=number(owner, "mass", mass),
-            radius=number(owner, "radius", radius),
-            period=number(owner, "period", period),
-            t0=number(owner, "t0", t0),
-            eccentricity=number(owner, "eccentricity", eccentricity),
-            omega=number(owner, "omega", omega),
-            inclination=number(owner, "inclination", inclination),
-            node=number(owner, "node", node),
+            mass=mass,
+            radius=radius,
+            period=period,
+            t0=t0,
+            eccentricity=eccentricity,
+            omega=omega,
+            inclination=inclination,
+            node=node,
         )
-        if self.mass < 0:
+        if mass < 0:
             refuse(owner, "mass", mass, "it must not be negative")
-        if not 0 <= self.radius <= 1e4:
+        if not 0 <= radius <= 1e4:
             refuse(owner, "radius", radius, "it must not be negative, or above 1e4 Earth radii")
-        if not 1e-4 <= self.period <= 1e9:
+        if not 1e-4 <= period <= 1e9:
             refuse(owner, "period", period, "it must be positive, from 1e-4 to 1e9 days")
-        if abs(self.t0) > 1e9:
+        if abs(t0) > 1e9:
             refuse(owner, "t0", t0, "it must be within 1e9 days of 0")
-        if not 0 <= self.eccentricity < 1:
+        if not 0 <= eccentricity < 1:
             refuse(owner, "eccentricity", eccentricity, "it must be at least 0 and below 1")
-        if not 0 <= self.inclination <= 180:
+        if not 0 <= inclination <= 180:
             refuse(owner, "inclination", inclination, "it must be from 0 to 180 degrees")

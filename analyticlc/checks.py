@@ -23,3 +23,11 @@ def number(owner: str, field: str, value: Any) -> float:
     if not math.isfinite(converted):
         refuse(owner, field, converted, "it must be finite")
     return converted
+
+
+def numbers(owner: str, fields: tuple[str, ...], values: tuple[Any, ...]) -> tuple[float, ...]:
+    """`number` for several fields. Finite floats, as a fit passes them, take no time."""
+    for value in values:
+        if type(value) is not float or value - value:
+            return tuple(number(owner, field, each) for field, each in zip(fields, values, strict=True))
+    return values

@@ -1,5 +1,6 @@
 """How kernels are compiled and cached, and the elementary functions that they share."""
 
+import functools
 import gc
 import hashlib
 import math
@@ -34,10 +35,15 @@ def _cache_folder() -> str | None:
     Numba notices a change to a kernel's own file, but not to the files of the kernels that it calls.
     """
     digest = hashlib.sha256()
-    for path in sorted([Path(__file__), *_PACKAGE.glob("dynamics/*.py"), *_PACKAGE.glob("observables/*.py")]):
-        source = path.read_bytes()
-        if b"@kernel" in source or b"@inline" in source:
-            digest.update(source)
+    for path in sorted(
+        [
+            Path(__file__),
+            _PACKAGE / "constants.py",
+            *_PACKAGE.glob("dynamics/*.py"),
+            *_PACKAGE.glob("observables/*.py"),
+        ]
+    ):
+        digest.update(path.read_bytes())
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     for parent in (os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__", home / "analyticlc"):
         folder = Path(parent, f"kernels-{digest.hexdigest()[:12]}")
@@ -93,10 +99,33 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR = before
 
 
+def stage(function: Function) -> Function:
+    """A kernel that only Python calls, and always with the same types, contiguous arrays included.
+
+    Numba works the types out on every call, which for named tuples takes longer than a small kernel does.
+    Here that is done once, so a caller must never pass a user's array, or a strided view, as it is.
+    """
+    compiled: Any = kernel(function)
+    entry: list[Callable[..., Any]] = [] if compiled is not function else [function]  # NUMBA_DISABLE_JIT
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not entry:
+            entry.append(compiled.compile(tuple(map(numba.typeof, arguments))))
+        return entry[0](*arguments)
+
+    return cast(Function, call)
+
+
 def inline(function: Function) -> Function:
     """Make a function callable from kernels. Called from Python, it stays plain Python."""
     options = {**_OPTIONS, "forceinline": True}
     return cast(Function, numba.extending.register_jitable(**options)(function))
+
+
+def spliced(function: Function) -> Function:
+    """Like `inline`, for a function that one place calls. It compiles only as part of that, and sooner."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 @inline

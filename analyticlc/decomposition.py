@@ -8,11 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analyticlc.compiled import Floats, Records
-from analyticlc.dynamics.elements import mean_elements, planet_elements
 from analyticlc.dynamics.expansion import Expansion
-from analyticlc.dynamics.kepler import kepler_states
 from analyticlc.dynamics.motion import Motion
-from analyticlc.dynamics.orbits import to_sky
+from analyticlc.dynamics.states import sky_states
 from analyticlc.dynamics.terms import Terms
 from analyticlc.observables.conjunctions import to_mid_transit
 from analyticlc.observables.schedule import transits_between
@@ -73,12 +71,10 @@ class TTVTerms:
         return pd.DataFrame(rows, columns=["label", "kind", "planets", "period", "amplitude"])
 
 
-def _mid_times(motion: Motion, planet: int, times: Floats, elements: Floats) -> Floats:
-    """Days from each time to mid-transit, on the orbits with these elements."""
-    orbit = motion.orbits[planet]
-    states = kepler_states(elements, orbit["axis"], orbit["mu"])
-    to_sky(states, motion.frame, times)
-    return to_mid_transit(states, orbit["mu"])
+def _mid_times(motion: Motion, expansion: Expansion, planet: int, times: Floats) -> Floats:
+    """Days from each time to mid-transit, on the orbits that an expansion gives."""
+    states = sky_states(expansion, motion.orbits, motion.frame, planet, times, False, False)
+    return to_mid_transit(states, motion.orbits["mu"][planet])
 
 
 def _groups(labels: Records, planet: int) -> dict[Others, list[int]]:
@@ -96,16 +92,12 @@ def _groups(labels: Records, planet: int) -> dict[Others, list[int]]:
 
 def _delays(motion: Motion, expansion: Expansion, planet: int, times: Floats) -> dict[Others, Floats]:
     """How much each group of terms delays the transits at these times."""
-    span, free, terms = expansion
-    mean = mean_elements(free, span, motion.orbits, planet, times)
-    halfway = (mean + planet_elements(expansion, motion.orbits, planet, times, False)) / 2
-    steps, plain = 1e-7 * np.eye(6)[:, :, None], _mid_times(motion, planet, times, halfway)
-    slopes = np.array([_mid_times(motion, planet, times, halfway + step) - plain for step in steps]) / 1e-7
+    labels, amplitudes = expansion.terms
+    unforced = _mid_times(motion, expansion._replace(terms=Terms(labels[:0], amplitudes[:0])), planet, times)
     delays = {}
-    for others, indices in _groups(terms.labels, planet).items():
-        alone = Expansion(span, free, Terms(terms.labels[indices], terms.amplitudes[indices]))
-        variation = planet_elements(alone, motion.orbits, planet, times, False) - mean
-        delays[others] = (slopes * variation).sum(axis=0)
+    for others, indices in _groups(labels, planet).items():
+        alone = expansion._replace(terms=Terms(labels[indices], amplitudes[indices]))
+        delays[others] = _mid_times(motion, alone, planet, times) - unforced
     return delays
 
 
@@ -129,7 +121,7 @@ def _describe(motion: Motion, planet: int, others: Others) -> tuple[tuple[str, .
 
 
 def decompose(motion: Motion, planet: int, start: float, stop: float) -> TTVTerms:
-    """Take one planet's TTV apart. What no harmonic accounts for is the precession of its free elements."""
+    """Take one planet's TTV apart. The rest, after the harmonics, is the precession of its free elements."""
     body = motion.system.planets[planet]
     if stop - start > MAX_TRANSITS * body.period:
         raise ValueError(

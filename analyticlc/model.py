@@ -129,12 +129,12 @@ class Model:
         """Do something with the motion; explain a lost orbit, and warn of an invalid model."""
         try:
             if self._motion is None:
-                self._motion = Motion(self._system, self._order, self._coupling, watch=self._warn)
+                self._motion = Motion(self._system, self._order, self._coupling)
             result = task(self._motion, *arguments)
         except OrbitLost as lost:
             raise NoOrbitError(no_orbit_reason(self._system, lost)) from None
-        if self._motion.watch and self._motion.severity >= 1:
-            self._motion.watch = False
+        if self._warn and self._motion.severity >= 1:
+            self._warn = False
             _warn_of(invalid_reasons(self._motion))
         return result
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from analyticlc.checks import number
+from analyticlc.checks import numbers
 from analyticlc.compiled import Floats
 
 MAX_TIME = 1e9  # days either side of 0
@@ -46,8 +46,8 @@ def as_times(times: Any) -> tuple[Floats, tuple[int, ...]]:
 
 def as_window(start: Any, stop: Any) -> tuple[float, float]:
     """A checked interval of time."""
-    start, stop = number("window", "start", start), number("window", "stop", stop)
-    check_range("start and stop", start, stop)
-    if stop < start:
+    start, stop = numbers("window", ("start", "stop"), (start, stop))
+    if not -MAX_TIME <= start <= stop <= MAX_TIME:
+        check_range("start and stop", start, stop)
         raise ValueError(f"window: stop is {stop}, but it must not be before start, {start}")
     return start, stop

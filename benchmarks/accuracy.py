@@ -29,7 +29,7 @@ def short(value):
 
 
 def timing_error(model, exact):
-    """The worst planet's rms error in percent of its rms TTV, or of a tenth of the largest if that is more."""
+    """The worst planet's rms error, in percent of its rms TTV or of a tenth of the largest if more."""
     ours = model.transit_times({name: transits.number for name, transits in exact.items()})
     ttv = np.array([transits.ttv.std() for transits in exact.values()])
     error = np.array([np.std(ours[name].ttv - transits.ttv) for name, transits in exact.items()])

@@ -18,9 +18,9 @@ from functools import partial
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
-import numpy as np  # noqa: E402
+import numpy as np
 
-import analyticlc as alc  # noqa: E402
+import analyticlc as alc
 
 PAIR = ((6.0, 11.551), (9.0, 17.683))  # masses and periods
 CHAIN = ((3.0, 11.551), (4.0, 17.5692), (4.0, 27.1488))
@@ -98,6 +98,10 @@ def pytransit_run(times):
     return lambda: [peer.evaluate(0.0225, [0.4, 0.26], 3.0, p, 21.5, 1.553, 0.01, 0.7) for _, p in PAIR]
 
 
+def row(work, ours, name, peer, faster):
+    print(f"| {work} | {1e3 * ours:.2f} ms | {name} {1e3 * peer:.2f} ms | {peer / ours:.1f}× | {faster} |")
+
+
 def races():
     print("| work | AnalyticLC | peer | speed-up | TTVFaster |\n| --- | --- | --- | --- | --- |")
     for name, job, rows, days in (
@@ -109,14 +113,10 @@ def races():
         ours, peer, wrapper = seconds(job, ttvfast_run(rows, days), ttvfast_run(rows, 1))
         faster = f"{1e3 * seconds(ttvfaster_run(rows))[0]:.2f} ms" if days == 1500 else ""
         peer -= wrapper
-        print(
-            f"| {name} | {1e3 * ours:.2f} ms | TTVFast {1e3 * peer:.2f} ms | {peer / ours:.1f}× | {faster} |"
-        )
+        row(name, ours, "TTVFast", peer, faster)
     times = np.arange(0, 1500, LONG_CADENCE)
     ours, peer = seconds(partial(light_curve, times, LONG_CADENCE), pytransit_run(times))
-    print(
-        f"| 73,000 long cadences | {1e3 * ours:.2f} ms | PyTransit {1e3 * peer:.2f} ms | {peer / ours:.1f}× | |"
-    )
+    row("73,000 long cadences", ours, "PyTransit", peer, "")
 
 
 def peak_megabytes(job):
@@ -169,9 +169,8 @@ def stall():
     while worker.is_alive():
         time.sleep(0.001)
         ticks.append(time.perf_counter())
-    print(
-        f"longest stall of another thread, in a {1e3 * np.ptp(ticks):.0f} ms call: {1e3 * np.diff(ticks).max():.0f} ms"
-    )
+    whole, longest = 1e3 * np.ptp(ticks), 1e3 * np.diff(ticks).max()
+    print(f"longest stall of another thread, in a {whole:.0f} ms call: {longest:.0f} ms")
 
 
 def start_up():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, cis, inline, kernel, scale
+from analyticlc.compiled import Complexes, Floats, cis, inline, kernel, scale, spliced
 
 
 class Span(NamedTuple):
@@ -17,7 +17,7 @@ class Span(NamedTuple):
     drifts: bool  # whether integrals allow for the drift of their amplitudes
 
 
-@inline
+@spliced
 def node_times(span: Span) -> Floats:
     """The Chebyshev nodes of an interval."""
     times = np.empty(span.degrees)

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, inline, kernel, unsigned
+from analyticlc.compiled import Floats, Records, spliced, unsigned
 from analyticlc.dynamics.laplace import laplace_table
 from analyticlc.dynamics.series import MAX_J, Series
 
 
-@inline
+@spliced
 def _write_rows(monomial: Records, sums: Floats, count: int, second: bool, rows: Floats, start: int) -> None:
     """A monomial's rows, from its coefficient c and from D c and D^2 c.
 
@@ -30,7 +30,7 @@ def _write_rows(monomial: Records, sums: Floats, count: int, second: bool, rows:
             rows[row, start + unsigned(j)] = plain * sums[0, j] + once * sums[1, j] + twice * sums[2, j]
 
 
-@inline
+@spliced
 def _sum_entries(
     series: Series, monomial: Records, laplace: Floats, begin: int, count: int, second: bool, sums: Floats
 ) -> None:
@@ -49,7 +49,7 @@ def _sum_entries(
             sums[2, j] += weights[e, first_weight + unsigned(j)] * laplace[n + 2, k, first + unsigned(j)]
 
 
-@kernel
+@spliced
 def coefficient_rows(series: Series, orbits: Records, pairs: Records, second: bool) -> Floats:
     """The rows of every pair side by side, filled in over the ranges of j that the pair keeps.
 

@@ -11,11 +11,11 @@ from analyticlc.compiled import (
     Records,
     aligned,
     cis,
-    inline,
     integral_of_wave,
     kernel,
     norm,
     signed,
+    spliced,
     unsigned,
 )
 from analyticlc.dynamics.chebyshev import Span, polynomials
@@ -25,7 +25,7 @@ from analyticlc.dynamics.series import MAX_J, MAX_ORDER
 from analyticlc.dynamics.terms import TERM, Terms, negligible
 
 
-@inline
+@spliced
 def _powers(orbits: Records, first_rows: Integers, times: Floats, cosines: Floats, sines: Floats) -> None:
     """exp(i k lambda) of each planet, for k from 0 up, in the rows from first_rows[planet] on."""
     for planet in range(len(orbits)):
@@ -44,7 +44,7 @@ def _powers(orbits: Records, first_rows: Integers, times: Floats, cosines: Float
                 cosines[row, t], sines[row, t] = wave.real, wave.imag
 
 
-@inline
+@spliced
 def _periodic_wave(
     label: Records, first_rows: Integers, cosines: Floats, sines: Floats, wave: Floats, count: int
 ) -> None:
@@ -62,7 +62,7 @@ def _periodic_wave(
             wave[0, t], wave[1, t] = value.real, value.imag
 
 
-@inline
+@spliced
 def _lingering_wave(label: Records, orbits: Records, times: Floats, wave: Floats) -> float:
     """Returns the largest size of the wave, squared."""
     phase = largest = 0.0
@@ -74,7 +74,7 @@ def _lingering_wave(label: Records, orbits: Records, times: Floats, wave: Floats
     return largest
 
 
-@inline
+@spliced
 def _power_rows(labels: Records, planet: int, planets: int) -> Integers:
     first_rows = np.zeros(planets + 1, np.int64)
     for label in labels:
@@ -90,7 +90,7 @@ def _power_rows(labels: Records, planet: int, planets: int) -> Integers:
 BLOCK = 160  # times summed at once, so that the tables stay in the processor's cache
 
 
-@kernel
+@spliced
 def planet_elements(
     expansion: Expansion, orbits: Records, planet: int, times: Floats, linear: bool
 ) -> Floats:
@@ -151,7 +151,7 @@ def mean_elements(free: Complexes, span: Span, orbits: Records, planet: int, tim
     return elements
 
 
-@inline
+@spliced
 def _once_an_orbit(terms: Terms, orbits: Records, planet: int) -> Terms:
     """A planet's terms for the times t0 + k period, which are far fewer.
 

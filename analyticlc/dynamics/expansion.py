@@ -2,11 +2,15 @@
 
 from typing import NamedTuple
 
-from analyticlc.compiled import Complexes, Records, kernel
+import numpy as np
+
+from analyticlc.compiled import Complexes, Floats, Records, stage
 from analyticlc.dynamics.chebyshev import Span, node_times, to_series
+from analyticlc.dynamics.forced import first_order_rates
 from analyticlc.dynamics.hazards import largest_swing
 from analyticlc.dynamics.secular import Modes, free_elements
-from analyticlc.dynamics.terms import Terms, integrate, series_error
+from analyticlc.dynamics.series import Series
+from analyticlc.dynamics.terms import TERM, Terms, add_planar_rates, integrate, series_error
 
 LONGEST_PHASE = 1.0  # radians of secular motion in half a span
 SERIES_DAYS = 1.5e-8  # of motion, that a Chebyshev series may miss
@@ -30,21 +34,43 @@ def usual_degrees(phase: float) -> int:
     return count
 
 
-@kernel
+@stage
 def free_at_nodes(modes: Modes, span: Span) -> Complexes:
     """The rows of `free_elements` at a span's nodes."""
     return free_elements(modes, node_times(span))
 
 
-@kernel
-def finish(
-    rates: Terms, count: int, orbits: Records, span: Span, free: Complexes, phase: float, longest: float
-) -> tuple[Complexes, int, float, float, int]:
-    """Integrate `count` rates in place.
+@stage
+def expand_over(
+    span: Span,
+    series: Series,
+    orbits: Records,
+    pairs: Records,
+    rows: Floats,
+    gains: Floats,
+    free: Complexes,
+    labels: Records,
+    rates: Complexes,
+    phase: float,
+    longest: float,
+) -> tuple[Complexes, Records, Complexes, float, float, int]:
+    """The first-order terms of the pairs, and further terms with the given labels and rates at the nodes.
 
-    Returns the series of the free elements, the number of terms, `series_error` and `largest_swing`.
+    `free` holds the free elements at the nodes. Returns their series, the terms' labels and amplitudes, and
+    their `series_error` and `largest_swing`.
     """
-    count = integrate(rates, count, orbits, span)
-    terms = Terms(rates.labels[:count], rates.amplitudes[:count])
+    # Each harmonic gives a term for both planets. At most 4 of an order linger, which triples them.
+    capacity = (series.order + 1) * (2 * rows.shape[1] + 16 * len(pairs)) + 3 * len(labels)
+    terms = Terms(np.empty(capacity, TERM), np.empty((capacity, span.degrees, 6), np.complex128))
+    count = first_order_rates(series, orbits, pairs, rows, gains, free, terms)
+    count = integrate(terms, add_planar_rates(terms, count, labels, to_series(rates)), orbits, span)
+    terms = Terms(terms.labels[:count], terms.amplitudes[:count])
     swing, index = largest_swing(terms, longest)
-    return to_series(free), count, series_error(terms, orbits, span, phase), swing, index
+    return (
+        to_series(free),
+        terms.labels,
+        terms.amplitudes,
+        series_error(terms, orbits, span, phase),
+        swing,
+        index,
+    )

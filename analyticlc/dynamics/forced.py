@@ -17,6 +17,7 @@ from analyticlc.compiled import (
     norm,
     scale,
     signed,
+    spliced,
     turn,
     unsigned,
 )
@@ -46,7 +47,7 @@ def planar_rates(
     )
 
 
-@inline
+@spliced
 def _responses(orbits: Records, pair: Records, order: int, degrees: int, responses: Floats) -> None:
     """(variation/negligible one)^2, per unit of R_h and of its gradient: [which, j - begin]."""
     begin, least = pair.begin[order, order], slow_frequency(orbits) / 30 if order != 1 else 1e-60
@@ -93,7 +94,7 @@ def _gradients(
                 table[degree, slot + unsigned(1), at] += value.imag * coefficient
 
 
-@inline
+@spliced
 def _live_degrees(table: Floats, responses: Floats, width: int, live: Floats) -> None:
     """live[0, j - begin]: how many Chebyshev degrees of a harmonic matter."""
     for column in range(width):
@@ -115,7 +116,7 @@ def _entry(table: Floats, degree: int, slot: int, column: int) -> complex:
     return complex(table[degree, at, column], table[degree, at + unsigned(1), column])
 
 
-@inline
+@spliced
 def _set_rates(
     table: Floats, degree: int, column: int, strength: float, h: float, side: int, rates: Complexes
 ) -> None:
@@ -134,7 +135,7 @@ def _set_rates(
     rates[degree, RATE_Y + 1] = turn(_entry(table, degree, y, column), -strength / 2)
 
 
-@kernel
+@spliced
 def first_order_rates(
     series: Series,
     orbits: Records,

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, inline, kernel, norm, scale
+from analyticlc.compiled import Floats, Records, inline, kernel, norm, scale, spliced
 from analyticlc.dynamics.kepler import LONGITUDE
 from analyticlc.dynamics.orbits import LEAST_MASS, strength
 from analyticlc.dynamics.terms import Terms, wave_size
 
 CROSSING, HILL, ECCENTRIC, INCLINED, RESONANT = range(5)
+LEAST_HILL_RADII = 4.0  # where orbits are closest. Hill stability ends at 2 sqrt(3), and the theory sooner
+_KOZAI = 0.335  # sin(I/2) at the 39 degrees where Kozai cycles begin
 LARGEST_SWING = 1.0  # radians; a resonant angle that is forced this far is about to librate
 
 
@@ -18,7 +20,7 @@ def _eccentricity(orbit: Records) -> complex:
     return scale(orbit.X, math.sqrt(1 - norm(orbit.X) / 4))
 
 
-@inline
+@spliced
 def _resonant_swing(near: Records, far: Records) -> float:
     """How far the angle of the nearest first-order resonance swings, the forced eccentricity included.
 
@@ -39,7 +41,8 @@ def pair_hazards(orbits: Records, severities: Floats) -> float:
     for outer in range(len(orbits)):
         for inner in range(outer):
             near, far = orbits[inner], orbits[outer]
-            if max(near.beta, far.beta) < 2 * LEAST_MASS:
+            massless = max(near.beta, far.beta) < 2 * LEAST_MASS
+            if massless and near.oblateness == 0:
                 continue
             gap = max(far.axis - near.axis, 1e-9 * far.axis)
             e_near, e_far = _eccentricity(near), _eccentricity(far)
@@ -52,13 +55,13 @@ def pair_hazards(orbits: Records, severities: Floats) -> float:
             )
             found = (
                 offset / gap,
-                (2 * math.sqrt(3) * hill + offset) / gap,  # Gladman (1993), at the orbits' closest
+                (LEAST_HILL_RADII * hill + offset) / gap,
                 max((near.axis * e + far.axis * e_outer) / (0.9 * gap), max(e, e_outer) / 0.6),
-                max(
-                    2 * tilt * math.sqrt(near.axis * far.axis) / gap, tilt / 0.335
-                ),  # 39 degrees starts Kozai cycles
+                max(2 * tilt * math.sqrt(near.axis * far.axis) / gap, tilt / _KOZAI),
                 _resonant_swing(near, far) / LARGEST_SWING,
             )
+            if massless:  # they share only the frame in which the star's bulge turns them
+                found = (0.0, 0.0, 0.0, tilt / _KOZAI, 0.0)
             for hazard in range(5):
                 worst = max(worst, found[hazard])
                 if len(severities):
@@ -66,7 +69,7 @@ def pair_hazards(orbits: Records, severities: Floats) -> float:
     return worst
 
 
-@inline
+@spliced
 def largest_swing(terms: Terms, longest: float) -> tuple[float, int]:
     """The largest swing of a harmonic's angle within `longest` days of the reference time, and its term."""
     labels, amplitudes = terms

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, cis, inline, kernel, norm, scale, smoothstep, turn
+from analyticlc.compiled import Floats, cis, inline, kernel, norm, scale, smoothstep, spliced, turn
 
 # The rows of an array of elements: L = delta Lambda/Lambda, the mean longitude, and the complex
 # eccentricity X and inclination Y. X and Y are scaled by the mean Lambda, not the osculating one.
@@ -35,7 +35,7 @@ def transit_offset(along: float, across: float, sin2_i: float) -> float:
     return tangent
 
 
-@inline
+@spliced
 def _solve_kepler(real: Floats, imag: Floats, lead: Floats) -> None:
     """lead = E - M, given e exp(i M), by Halley's method from the start of Danby (1987)."""
     for t in range(len(lead)):
@@ -68,6 +68,7 @@ def kepler_states(elements: Floats, axis: float, mu: float) -> Floats:
     """
     count = elements.shape[1]
     states, work = np.empty((6, count)), np.empty((3, count))
+    packed = np.empty((count, 6))  # a loop that writes to six rows at once would not vectorise
     for t in range(count):
         x = scale(complex(elements[X_RE, t], elements[X_IM, t]), 1 / math.sqrt(1 + elements[L, t]))
         anomaly = scale(x.conjugate() * cis(elements[LONGITUDE, t]), math.sqrt(1 - norm(x) / 4))
@@ -84,6 +85,9 @@ def kepler_states(elements: Floats, axis: float, mu: float) -> Floats:
         forward, backward = scale(eccentric, (1 + eta) / 2), scale(x * x * eccentric.conjugate(), 0.25)
         position = scale(forward + backward - z, axis * size * size)
         velocity = turn(forward - backward, speed / (size * (1 - (z.conjugate() * eccentric).real)))
-        states[0, t], states[1, t], states[2, t] = _tilt(position, zeta, level)
-        states[3, t], states[4, t], states[5, t] = _tilt(velocity, zeta, level)
+        packed[t, 0], packed[t, 1], packed[t, 2] = _tilt(position, zeta, level)
+        packed[t, 3], packed[t, 4], packed[t, 5] = _tilt(velocity, zeta, level)
+    for t in range(count):
+        for row in range(6):
+            states[row, t] = packed[t, row]
     return states

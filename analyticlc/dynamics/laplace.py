@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, inline, kernel
+from analyticlc.compiled import Floats, kernel, spliced
 
 
-@inline
+@spliced
 def _fill_lowest(alpha: float, table: Floats) -> None:
     """table[0, j] = C_0j: ratios by the three-term recurrence run downwards, and C_00 by Gauss's mean."""
     ratio = alpha

@@ -1,25 +1,24 @@
 """A system's motion: the steps of the theory, run in order over the times that are asked for."""
 
 import math
+import struct
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Integers, Records
+from analyticlc.compiled import Complexes, Floats, Integers, Records, stage
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS
-from analyticlc.dynamics.chebyshev import Span, to_series
+from analyticlc.dynamics.chebyshev import Span
 from analyticlc.dynamics.coefficients import coefficient_rows
-from analyticlc.dynamics.elements import planet_elements
 from analyticlc.dynamics.expansion import (
     LONGEST_PHASE,
     MOST_DEGREES,
     SERIES_DAYS,
     Expansion,
-    finish,
+    expand_over,
     free_at_nodes,
     usual_degrees,
 )
-from analyticlc.dynamics.forced import first_order_rates
 from analyticlc.dynamics.hazards import LARGEST_SWING, pair_hazards
 from analyticlc.dynamics.kepler import kepler_states
 from analyticlc.dynamics.orbits import FRAME, ORBIT, mean_orbits, to_sky
@@ -28,16 +27,18 @@ from analyticlc.dynamics.plan import plan_products
 from analyticlc.dynamics.precession import add_secular_products
 from analyticlc.dynamics.resonant import DRIVE_GAIN, resonant_corrections
 from analyticlc.dynamics.second_order import second_order_rates
-from analyticlc.dynamics.secular import free_elements, secular_equations, secular_modes
-from analyticlc.dynamics.series import series
-from analyticlc.dynamics.terms import Terms, add_planar_rates, empty_terms
+from analyticlc.dynamics.secular import Equations, free_elements, secular_equations, secular_modes
+from analyticlc.dynamics.series import Series, series
+from analyticlc.dynamics.states import sky_states
+from analyticlc.dynamics.terms import TERM, Terms
 from analyticlc.dynamics.three_planet import paper_rates
 from analyticlc.errors import NoOrbitError
 from analyticlc.system import System
 
 COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
 CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
-_NO_GAINS, _NO_TABLE = np.zeros(0), np.zeros((0, 0, 0))
+_NO_GAINS, _NO_EXTRA_RATES = np.zeros(0), (np.zeros(0, TERM), np.zeros((0, 0), complex))
+_ROW = struct.Struct("7d")  # packs a row in a fraction of the time that NumPy takes
 _DEGREE = math.pi / 180
 
 
@@ -48,30 +49,42 @@ class OrbitLost(Exception):
         self.orbits, self.planet = orbits, planet
 
 
+@stage
+def _first_order(
+    series: Series, table: Floats, star_mass: float, bulge: float, rung: int, orbits: Records, frame: Records
+) -> tuple[Records, Floats, Complexes, Complexes, Complexes, float]:
+    """Fill in the orbits and the frame, for the coupling at a rung of COUPLINGS.
+
+    Returns the pairs, their rows, the parts of the secular equations, and the worst hazard.
+    """
+    mean_orbits(table, star_mass, bulge if rung else 0.0, rung >= 2, orbits, frame)
+    pairs = make_pairs(orbits if rung else orbits[:1], series.order, rung >= 2, rung == 4)
+    rows = coefficient_rows(series, orbits, pairs, rung == 4)
+    matrix, slopes, vectors = secular_equations(series, orbits, frame, pairs, rows)
+    return pairs, rows, matrix, slopes, vectors, pair_hazards(orbits, np.empty((0, 0, 0)))
+
+
 class Motion:
     """The theory for one system. Times here count from the system's reference time.
 
-    With `watch`, `severity` is the worst hazard met so far, and `swing` the largest swing with its term.
+    `severity` is the worst hazard met so far, and `swing` the largest swing with its term.
     """
 
-    def __init__(self, system: System, order: int, coupling: str, watch: bool = False) -> None:
+    def __init__(self, system: System, order: int, coupling: str) -> None:
         self.system, self.coupling, self.series = system, coupling, series(order)
         self.forced = coupling not in ("none", "secular")
-        star, planets, second = system.star, system.planets, coupling == "full"
-        if coupling != "none":
+        star, count, rung = system.star, len(system.planets), COUPLINGS.index(coupling)
+        if rung:
             _refuse_shared_orbits(system)
-        self.orbits, self.frame = orbits, frame = np.zeros(len(planets), ORBIT), np.zeros(1, FRAME)
-        bulge = 0.0 if coupling == "none" else star.j2 * (star.radius * SOLAR_RADIUS) ** 2
-        mean_orbits(_table(system), star.mass, bulge, self.forced, orbits, frame)
-        self.watch, self.severity, self.swing = watch, 0.0, (0.0, None)
-        if watch:
-            self.severity = pair_hazards(orbits, _NO_TABLE)
-        coupled = orbits[:1] if coupling == "none" else orbits
-        self.pairs = pairs = make_pairs(coupled, order, self.forced, second)
-        self.rows = rows = coefficient_rows(self.series, orbits, pairs, second)
-        equations = secular_equations(self.series, orbits, frame, pairs, rows)
+        self.orbits, self.frame = orbits, frame = np.zeros(count, ORBIT), np.zeros(1, FRAME)
+        bulge = star.j2 * (star.radius * SOLAR_RADIUS) ** 2
+        pairs, rows, matrix, slopes, vectors, severity = _first_order(
+            self.series, _table(system), star.mass, bulge, rung, orbits, frame
+        )
+        self.pairs, self.rows, equations = pairs, rows, Equations(matrix, slopes, vectors)
+        self.severity, self.swing = severity, (0.0, None)
         self.plan, self.gains = None, _NO_GAINS
-        if second and len(pairs):
+        if coupling == "full" and len(pairs):
             corrections = resonant_corrections(self.series, orbits, pairs, rows, equations.matrix)
             self.plan = plan_products(self.series, orbits, pairs, rows, corrections)
             self.gains = corrections[DRIVE_GAIN]
@@ -84,36 +97,30 @@ class Motion:
         """The expansion that holds from one time to another."""
         fastest, half = self.modes.fastest, max((last - first) / 2, 1e-6)
         if self.plan is not None:  # long enough to show how an amplitude drifts within a radian of its wave
-            half = max(half, 1 / max(self.plan.slowest / 3, fastest / LONGEST_PHASE))
-        degrees = usual_degrees(fastest * half)
+            half = max(half, 1 / max(self.plan.slowest / 1.5, fastest / LONGEST_PHASE))
+        degrees, pairs = usual_degrees(fastest * half), self.pairs if self.forced else self.pairs[:0]
         while True:
             span = Span((first + last) / 2, half, degrees, self.plan is not None)
             free = free_at_nodes(self.modes, span)
-            terms, count = self._rates(span, free)
-            free, count, error, swing, index = finish(
-                terms, count, self.orbits, span, free, fastest * half, max(-first, last)
+            free, labels, amplitudes, error, swing, index = expand_over(
+                span,
+                self.series,
+                self.orbits,
+                pairs,
+                self.rows,
+                self.gains,
+                free,
+                *self._extra_rates(free),
+                fastest * half,
+                max(-first, last),
             )
             if not error > SERIES_DAYS or degrees >= MOST_DEGREES:
                 break
             degrees += 1 + degrees // 3
-        if self.watch and swing > self.swing[0]:
-            self.swing = swing, terms.labels[index]
+        if swing > self.swing[0]:
+            self.swing = swing, labels[index]
             self.severity = max(self.severity, swing / LARGEST_SWING)
-        return Expansion(span, free, Terms(terms.labels[:count], terms.amplitudes[:count]))
-
-    def _rates(self, span: Span, free: Complexes) -> tuple[Terms, int]:
-        """The rates of the forced terms over a span, with room to integrate them, and their number."""
-        labels, rates = self._extra_rates(free)
-        # Each harmonic gives a term for both planets. At most 4 of an order linger, which triples them.
-        capacity = (self.series.order + 1) * (2 * self.rows.shape[1] + 16 * len(self.pairs)) + 3 * len(labels)
-        terms, count = empty_terms(capacity, span), 0
-        if self.forced:
-            count = first_order_rates(
-                self.series, self.orbits, self.pairs, self.rows, self.gains, free, terms
-            )
-            if len(labels):
-                count = add_planar_rates(terms, count, labels, to_series(rates))
-        return terms, count
+        return Expansion(span, free, Terms(labels, amplitudes))
 
     def _extra_rates(self, free: Complexes) -> tuple[Records, Complexes]:
         """The terms beyond first order in the masses, and their rates at the nodes."""
@@ -124,7 +131,7 @@ class Motion:
         if self.coupling == "paper":
             labels, steady = paper_rates(self.system.planets, self.orbits)
             return labels, np.tile(steady, (len(free), 1))
-        return (), free
+        return _NO_EXTRA_RATES
 
     def fits_one_span(self, first: float, last: float) -> bool:
         """Whether one expansion can hold from one time to another."""
@@ -155,15 +162,14 @@ class Motion:
             return states
         for expansion, (part,) in self.pieces([times], float(times.min()), float(times.max())):
             for planet, own in enumerate(states):
-                elements = planet_elements(expansion, self.orbits, planet, times[part], False)
-                own[:, part] = kepler_states(elements, self.orbits["axis"][planet], self.orbits["mu"][planet])
+                own[:, part] = sky_states(
+                    expansion, self.orbits, self.frame, planet, times[part], False, False
+                )
         if not np.isfinite(states).all():
             raise OrbitLost(self.orbits, int(np.argmin(np.isfinite(states).all(axis=(1, 2)))))
-        if self.forced:  # canonical momenta are barycentric, so each planet also sees the star's recoil
+        if self.forced:  # the star's recoil, here from the true orbits
             recoil = self.orbits["beta"][:, None, None] * states[:, 3:]
             states[:, 3:] += recoil.sum(axis=0) - recoil
-        for own in states:
-            to_sky(own, self.frame, times)
         return states
 
     def free_states(self, times: Floats) -> Floats:
@@ -180,8 +186,10 @@ class Motion:
 
 
 def _refuse_shared_orbits(system: System) -> None:
-    for index, outer in enumerate(system.planets):
-        for inner in system.planets[:index]:
+    planets = system.planets
+    for index in range(1, len(planets)):
+        outer = planets[index]
+        for inner in planets[:index] if outer.period < CLOSEST_PERIODS * planets[index - 1].period else ():
             if outer.period < CLOSEST_PERIODS * inner.period and (inner.mass or outer.mass):
                 raise NoOrbitError(
                     f"{inner.name} and {outer.name} have periods within 1% of each other, so they share an "
@@ -191,8 +199,16 @@ def _refuse_shared_orbits(system: System) -> None:
 
 def _table(system: System) -> Floats:
     """The planets as `mean_orbits` takes them."""
-    rows = []
-    for p in system.planets:
+    table, origin = np.empty((len(system.planets), 7)), system.reference_time
+    for index, p in enumerate(system.planets):
         angles = p.omega % 360 * _DEGREE, p.inclination * _DEGREE, p.node % 360 * _DEGREE
-        rows.append((p.mass * EARTH_MASS, p.period, p.t0 - system.reference_time, p.eccentricity, *angles))
-    return np.array(rows)
+        _ROW.pack_into(
+            table.data,
+            index * _ROW.size,
+            p.mass * EARTH_MASS,
+            p.period,
+            p.t0 - origin,
+            p.eccentricity,
+            *angles,
+        )
+    return table

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, cis, inline, kernel, scale, signed
+from analyticlc.compiled import Floats, Records, cis, inline, kernel, scale, signed, spliced
 from analyticlc.constants import G
 from analyticlc.dynamics.kepler import transit_offset
 from analyticlc.dynamics.laplace import laplace_table
@@ -47,7 +47,7 @@ LEAST_MASS = 1e-19
 MASS, PERIOD, EPOCH, ECCENTRICITY, OMEGA, INCLINATION, NODE = range(7)
 
 
-@inline
+@spliced
 def _normal(inclination: float, node: float) -> tuple[float, float, float]:
     tilt, swing = cis(inclination), cis(node)
     return tilt.imag * swing.imag, -tilt.imag * swing.real, tilt.real
@@ -59,7 +59,7 @@ def _set_size(orbit: Records, star_mass: float, keplerian_n: float) -> None:
     orbit.momentum = orbit.beta * star_mass * keplerian_n * orbit.axis**2
 
 
-@inline
+@spliced
 def _set_frame(frame: Records, orbits: Records, table: Floats) -> None:
     """The plane of the total angular momentum, and its precession by the stellar bulge."""
     x = y = z = torque = total = 0.0
@@ -75,7 +75,7 @@ def _set_frame(frame: Records, orbits: Records, table: Floats) -> None:
     frame.regression = -frame.spin_z * torque / total
 
 
-@inline
+@spliced
 def _set_angles(orbit: Records, frame: Records, row: Floats) -> None:
     """X, Y and the mean longitude. The orbit's attitude is a quaternion, which is regular at any tilt."""
     swing, tilt = cis((row[NODE] - frame.node) / 2), cis(row[INCLINATION] / 2)
@@ -106,7 +106,7 @@ def axis_ratio(inner: Records, outer: Records) -> float:
     return min(inner.axis / outer.axis, 0.995)
 
 
-@inline
+@spliced
 def _allow_for_neighbours(orbits: Records, star_mass: float) -> None:
     """Take the neighbours' steady pull off each mean motion before Kepler's law gives the axis."""
     shift = np.zeros(len(orbits))
@@ -123,7 +123,7 @@ def _allow_for_neighbours(orbits: Records, star_mass: float) -> None:
         _set_size(orbits[i], star_mass, max(orbits[i].n - shift[i], orbits[i].n / 2))
 
 
-@kernel
+@spliced
 def mean_orbits(
     table: Floats, star_mass: float, bulge: float, forced: bool, orbits: Records, frame: Records
 ) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, kernel, norm, unsigned
+from analyticlc.compiled import Complexes, Floats, Integers, Records, inline, norm, spliced, unsigned
 from analyticlc.dynamics.orbits import LEAST_MASS, axis_ratio, strength
 from analyticlc.dynamics.series import MAX_J, MAX_ORDER
 
@@ -46,7 +46,7 @@ def monomial_values(lineage: Integers, free: Complexes, pair: Records, values: C
         values[i] = values[unsigned(lineage[i, 0])] * (factor.conjugate() if variable & 1 else factor)
 
 
-@inline
+@spliced
 def _estimates(pair: Records, order: int, size: float, n: float) -> Floats:
     """About how large the monomials of each degree are, and their gradients: [which, degree, |j|].
 
@@ -63,7 +63,7 @@ def _estimates(pair: Records, order: int, size: float, n: float) -> Floats:
     return estimates
 
 
-@inline
+@spliced
 def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float, smallest: float) -> None:
     """Keep each degree of each order over the range of j in which it can force a variation that matters."""
     n, reach = orbits[pair.planets[1]].n, pair.reach
@@ -78,20 +78,23 @@ def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float, s
                     continue
                 nu, at = abs(frequency(orbits, pair, k, j)), unsigned(abs(j))
                 by_value, by_gradient = estimates[0, degree, at] * (at + 2), estimates[1, degree, at]
-                if (by_value * (3 * n + 2 * nu) + by_gradient * nu) > smallest * nu * nu:
+                weaker = (
+                    1 / (1 << k) if j < 0 else 1.0
+                )  # away from the resonances, each power cancels in part
+                if weaker * (by_value * (3 * n + 2 * nu) + by_gradient * nu) > smallest * nu * nu:
                     begin, end = min(begin, j), max(end, j + 1)
             pair.begin[k, degree], pair.end[k, degree] = begin, max(begin, end)
 
 
-@inline
+@spliced
 def _coarseness(near: Records, far: Records) -> float:
     """Near a resonance, first order in the masses errs by far more than the smallest harmonics add."""
     j = max(2.0, np.rint(near.n / (near.n - far.n)))
     forced = j * far.n / abs(j * far.n - (j - 1) * near.n)  # the forced eccentricity, in the same units
-    return min(max(forced / 8, 1.0), 6.0)
+    return min(max(forced / 4, 1.0), 12.0)
 
 
-@kernel
+@spliced
 def make_pairs(orbits: Records, order: int, forced: bool, second: bool) -> Records:
     """Every pair that has any mass. Without `forced`, each keeps its secular harmonic alone."""
     pairs, count, columns = np.zeros(len(orbits) * (len(orbits) - 1) // 2, PAIR), 0, 0

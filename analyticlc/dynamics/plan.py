@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Records, inline, kernel
+from analyticlc.compiled import Floats, Records, spliced, stage
 from analyticlc.dynamics.pairs import multiple
 from analyticlc.dynamics.products import (
     HARMONIC,
@@ -30,7 +30,7 @@ class Plan(NamedTuple):
     slowest: float  # the least frequency among all these and the first-order terms, or `slow_frequency`
 
 
-@inline
+@spliced
 def _combine(product: Records, harmonics: Records, pairs: Records, label: Records) -> int:
     """Write a product's harmonic into a label. Returns a number that is its own, and changes sign with it."""
     source, variation = harmonics[product.source], harmonics[product.variation]
@@ -51,7 +51,7 @@ def _combine(product: Records, harmonics: Records, pairs: Records, label: Record
     return key
 
 
-@kernel
+@stage
 def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Records) -> Plan:
     """Give products with the same harmonic the same targets, and keep only the harmonics in use."""
     size = 4 * len(products) + 1

@@ -8,7 +8,17 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, scale, signed, turn
+from analyticlc.compiled import (
+    Complexes,
+    Floats,
+    Records,
+    inline,
+    scale,
+    signed,
+    spliced,
+    stage,
+    turn,
+)
 from analyticlc.dynamics.kepler import LONGITUDE
 from analyticlc.dynamics.pairs import multiple
 from analyticlc.dynamics.plan import Plan
@@ -35,7 +45,7 @@ def _rate_of_x(rates: Complexes, pair: int, side: int) -> complex:
     return rates[at] + rates[at + 1].conjugate()
 
 
-@inline
+@spliced
 def _add_linear_part(
     equations: Equations, orbits: Records, pair: Records, index: int, probed: Complexes
 ) -> None:
@@ -48,7 +58,7 @@ def _add_linear_part(
         _add_entry(equations, pair.planets[at >> 1], pair.planets[at & 1], complex(entry / _PROBE, 0.0))
 
 
-@inline
+@spliced
 def _add_resonance(
     equations: Equations, orbits: Records, pair: Records, harmonic: Records, own: Complexes
 ) -> None:
@@ -78,7 +88,7 @@ def _add_resonance(
             equations.slopes[pair.planets[side], left, right] += scale(2 * swinging + forcing, steepness)
 
 
-@inline
+@spliced
 def _probes(orbits: Records, pairs: Records) -> Complexes:
     free = np.zeros((len(pairs), 3 * len(orbits)), np.complex128)
     for index in range(len(pairs)):
@@ -86,7 +96,7 @@ def _probes(orbits: Records, pairs: Records) -> Complexes:
     return free
 
 
-@kernel
+@stage
 def add_secular_products(
     series: Series, orbits: Records, pairs: Records, rows: Floats, plan: Plan, equations: Equations
 ) -> None:

@@ -7,7 +7,17 @@ too small, so each is first sized up from bounds that hold while the free eccent
 
 import numpy as np
 
-from analyticlc.compiled import Floats, Integers, Records, inline, kernel, signed, smoothstep, unsigned
+from analyticlc.compiled import (
+    Floats,
+    Integers,
+    Records,
+    inline,
+    signed,
+    smoothstep,
+    spliced,
+    stage,
+    unsigned,
+)
 from analyticlc.dynamics.pairs import frequency, multiple
 from analyticlc.dynamics.resonant import DETUNING, SWING_GAIN
 from analyticlc.dynamics.series import Series
@@ -49,7 +59,7 @@ FREQUENCY, IN_PHASE, IN_X, IN_L, HARMONIC_INDEX = range(5)
 Weights = tuple[float, float, float, float, float]
 
 
-@inline
+@spliced
 def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
     bounds = np.zeros((3, series.order + 1, 2 * pair.reach + 1))
     for monomial in series.monomials:
@@ -66,7 +76,7 @@ def _bounds(series: Series, pair: Records, rows: Floats) -> Floats:
     return bounds
 
 
-@kernel
+@stage
 def list_harmonics(
     series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats
 ) -> Records:
@@ -99,7 +109,7 @@ def _sensitivity(harmonic: Records) -> float:
     return max(abs(harmonic.j), abs(harmonic.K - harmonic.j)) + 1.0
 
 
-@inline
+@spliced
 def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int) -> tuple[Floats, Integers]:
     """Bounds on each planet's variations, sorted by K; and where each K ends."""
     table, ends = np.empty((len(orbits), 5, len(harmonics))), np.zeros((len(orbits), orders), np.int64)
@@ -127,7 +137,7 @@ def _variations(harmonics: Records, orbits: Records, pairs: Records, orders: int
     return table, ends
 
 
-@inline
+@spliced
 def _tolerances(table: Floats, ends: Integers, orbits: Records, share: float) -> Floats:
     """The least variation of each planet, in radians, that a product must be able to cause."""
     tolerances, slow = np.empty(len(orbits)), 4 * slow_frequency(orbits)
@@ -136,11 +146,11 @@ def _tolerances(table: Floats, ends: Integers, orbits: Records, share: float) ->
         for at in range(ends[planet, -1]):
             visible = min(1.0, (table[planet, FREQUENCY, at] / slow) ** 2)
             largest = max(largest, visible * (table[planet, IN_PHASE, at] + 2 * table[planet, IN_X, at]))
-        tolerances[planet] = share * min(largest, 0.1) + 300 * NEGLIGIBLE_DAYS * orbits[planet].n
+        tolerances[planet] = share * min(largest, 0.1) + 200 * NEGLIGIBLE_DAYS * orbits[planet].n
     return tolerances
 
 
-@inline
+@spliced
 def _weights(source: Records, pair: Records, side: int, orbits: Records, tolerances: Floats) -> Weights:
     """How strongly a source answers the variations of one of its planets, in units of the tolerance."""
     planet, sensitivity = pair.planets[side], _sensitivity(source)
@@ -176,7 +186,7 @@ def _bound(weights: Weights, table: Floats, at: int, divisor: float) -> float:
     return weights[0] * in_phase + weights[1] * in_x + once * divisor
 
 
-@inline
+@spliced
 def _screen(
     weights: Weights, frequency: float, least: float, table: Floats, length: int, passed: Integers
 ) -> int:
@@ -189,7 +199,7 @@ def _screen(
     return count
 
 
-@kernel
+@stage
 def select_products(
     harmonics: Records, orbits: Records, pairs: Records, order: int, share: float
 ) -> tuple[Records, bool]:

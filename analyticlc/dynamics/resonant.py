@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, signed
+from analyticlc.compiled import Complexes, Floats, Records, inline, signed, stage
 from analyticlc.dynamics.pairs import frequency, multiple
 from analyticlc.dynamics.series import Series
 
@@ -36,7 +36,7 @@ def _bounded(x: float) -> float:
     return x / (1 + x * x)
 
 
-@kernel
+@stage
 def resonant_corrections(
     series: Series, orbits: Records, pairs: Records, rows: Floats, matrix: Complexes
 ) -> Floats:

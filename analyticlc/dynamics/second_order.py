@@ -10,7 +10,19 @@ left out at this order.
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel, scale, signed, turn, unsigned
+from analyticlc.compiled import (
+    Complexes,
+    Floats,
+    Records,
+    inline,
+    kernel,
+    scale,
+    signed,
+    spliced,
+    stage,
+    turn,
+    unsigned,
+)
 from analyticlc.dynamics.forced import planar_rates
 from analyticlc.dynamics.kepler import LONGITUDE, L
 from analyticlc.dynamics.pairs import monomial_values, multiple
@@ -54,7 +66,7 @@ def derivatives(
     return table
 
 
-@inline
+@spliced
 def _variations(table: Complexes, harmonics: Records, orbits: Records, pairs: Records, use: int) -> Complexes:
     """First-order amplitudes of L, lambda, X and conj(X): [harmonic, side, its sign, variable]."""
     amplitudes = np.zeros((len(harmonics), 2, 2, 4), np.complex128)
@@ -77,7 +89,7 @@ def _variations(table: Complexes, harmonics: Records, orbits: Records, pairs: Re
     return amplitudes
 
 
-@inline
+@spliced
 def _mirror(variable: int) -> int:
     """Under conjugation, X and conj(X) change places."""
     return variable ^ (variable >> 1)
@@ -135,7 +147,7 @@ def add_rates(
                 rates[unsigned(4 * product.targets[driven] + variable)] += rate
 
 
-@kernel
+@stage
 def second_order_rates(
     series: Series, orbits: Records, pairs: Records, rows: Floats, plan: Plan, free: Complexes
 ) -> Complexes:

@@ -28,7 +28,10 @@ from analyticlc.compiled import (
     norm,
     scale,
     smoothstep,
+    spliced,
+    stage,
 )
+from analyticlc.dynamics.eigen import diagonalise
 from analyticlc.dynamics.pairs import monomial_values
 from analyticlc.dynamics.series import Series
 from analyticlc.dynamics.terms import slow_frequency
@@ -72,7 +75,7 @@ def reference_elements(orbits: Records) -> Complexes:
     return free
 
 
-@kernel
+@spliced
 def secular_equations(
     series: Series, orbits: Records, frame: Records, pairs: Records, rows: Floats
 ) -> Equations:
@@ -104,7 +107,7 @@ def secular_equations(
     return Equations(matrix, slopes, vectors)
 
 
-@inline
+@spliced
 def _beats(slopes: Complexes, shapes: Complexes, amplitudes: Complexes) -> Complexes:
     size = len(shapes)
     beats = np.zeros((len(slopes), size, size), np.complex128)
@@ -120,29 +123,28 @@ def _beats(slopes: Complexes, shapes: Complexes, amplitudes: Complexes) -> Compl
     return beats
 
 
-@kernel
+@stage
 def secular_modes(equations: Equations, orbits: Records, frame: Records) -> Modes:
     """Diagonalise the equations, and note each orbit's pace."""
     matrix, slopes, vectors = equations
     size = len(matrix)
-    for i in range(size):
-        for j in range(size):
-            if not norm(matrix[i, j]) < 1e60:  # an exact resonance, which the caller sees in `fastest`
-                matrix[i, j] = 1e30
-    frequencies, shapes = np.linalg.eigh(matrix)
+    too_fast = False
+    for i in range(len(orbits)):
+        orbit, other = orbits[i], len(orbits) + i
+        orbit.pace = math.sqrt(max(norm(matrix[i, i]), norm(matrix[other, other])))
+        too_fast |= math.isnan(matrix[i, i].real) or orbit.pace > FASTEST_PRECESSION * orbit.n + 2 * abs(
+            orbit.oblateness
+        )
+    frequencies, shapes = diagonalise(matrix)
     scaled, amplitudes = np.empty((size, size), np.complex128), np.zeros((3, size), np.complex128)
     forcing_frequency = frame[0].regression * frame[0].spin_z
-    fastest = abs(forcing_frequency)
+    fastest = math.inf if too_fast else abs(forcing_frequency)
     for i in range(size):
         fastest = max(fastest, abs(frequencies[i]))
         for mode in range(size):
             scaled[i, mode] = scale(shapes[i, mode], 1 / canonical_scale(orbits, i))
             for k in range(3):
                 amplitudes[k, mode] += shapes[i, mode].conjugate() * vectors[k, i]
-    for i in range(len(orbits)):
-        orbits[i].pace = math.sqrt(max(norm(matrix[i, i]), norm(matrix[len(orbits) + i, len(orbits) + i])))
-        if orbits[i].pace > FASTEST_PRECESSION * orbits[i].n + 2 * abs(orbits[i].oblateness):
-            fastest = math.inf
     beats = _beats(slopes, shapes, amplitudes)
     return Modes(
         frequencies, scaled, amplitudes, beats, forcing_frequency, 3 * slow_frequency(orbits), fastest
@@ -158,8 +160,9 @@ def free_elements(modes: Modes, times: Floats) -> Complexes:
         for mode in range(size):
             g, amplitude = modes.frequencies[mode], modes.amplitudes[0, mode]
             for k in range(2):
-                beat = g + k * modes.forcing_frequency
-                amplitude += modes.amplitudes[1 + k, mode] * integral_of_wave(beat, times[t], 1)
+                beat, forcing = g + k * modes.forcing_frequency, modes.amplitudes[1 + k, mode]
+                if norm(forcing) != 0:
+                    amplitude += forcing * integral_of_wave(beat, times[t], 1)
             amplitude *= cis(-g * times[t])
             for i in range(size):
                 free[t, i] += modes.shapes[i, mode] * amplitude

@@ -18,11 +18,11 @@ from analyticlc.compiled import (
     Complexes,
     Records,
     inline,
-    kernel,
     norm,
     scale,
     signed,
     smoothstep,
+    spliced,
     turn,
     unsigned,
 )
@@ -32,7 +32,7 @@ from analyticlc.dynamics.kepler import LONGITUDE, X_RE, L
 # Rates come in the order L, lambda, X, conj(X), Y, conj(Y).
 RATE_X, RATE_Y = 2, 4
 LEAST_SHARE = 1e-30  # a smaller periodic share counts as none
-NEGLIGIBLE_DAYS = 1e-9  # a contribution that moves a planet by less than its motion in this time is skipped
+NEGLIGIBLE_DAYS = 1.5e-9  # a contribution that moves a planet by less than its motion in this time is skipped
 TERM = np.dtype(
     [
         ("planet", "i4"),
@@ -51,11 +51,6 @@ class Terms(NamedTuple):
 
     labels: Records
     amplitudes: Complexes
-
-
-def empty_terms(capacity: int, span: Span) -> Terms:
-    """Room for some terms."""
-    return Terms(np.empty(capacity, TERM), np.empty((capacity, span.degrees, 6), np.complex128))
 
 
 @inline
@@ -85,7 +80,7 @@ def periodic_share(frequency: float, may_linger: bool, orbits: Records) -> float
     return smoothstep((frequency / slow_frequency(orbits)) ** 2) if may_linger else 1.0
 
 
-@inline
+@spliced
 def _allow_for_drift(
     rates: Complexes, index: int, degrees: int, inverse: float, drift: float, n: float
 ) -> None:
@@ -125,7 +120,7 @@ def _make_real(
             amplitudes[target, degree, real + 1] = turn((plain - conjugate) * factor, -1.0)
 
 
-@inline
+@spliced
 def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
     """Turn the rates of the first `count` terms into amplitudes, in place, and return the new count.
 
@@ -156,7 +151,7 @@ def integrate(terms: Terms, count: int, orbits: Records, span: Span) -> int:
     return total
 
 
-@inline
+@spliced
 def series_error(terms: Terms, orbits: Records, span: Span, phase: float) -> float:
     """About how many days of motion are lost by ending the Chebyshev series where they do.
 
@@ -177,7 +172,7 @@ def series_error(terms: Terms, orbits: Records, span: Span, phase: float) -> flo
     return math.sqrt(worst)
 
 
-@kernel
+@spliced
 def add_planar_rates(terms: Terms, count: int, labels: Records, series: Complexes) -> int:
     """Append rates that leave Y alone, given by (degree, 4 * term + variable). Returns the new count."""
     for index in range(len(labels)):

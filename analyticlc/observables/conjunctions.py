@@ -6,17 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analyticlc.compiled import Complexes, Floats, Records, inline, kernel
-from analyticlc.dynamics.chebyshev import Span
-from analyticlc.dynamics.elements import mean_elements, planet_elements
+from analyticlc.compiled import Floats, Records, inline, kernel, spliced
 from analyticlc.dynamics.expansion import Expansion
-from analyticlc.dynamics.kepler import kepler_states, transit_offset
+from analyticlc.dynamics.kepler import transit_offset
 from analyticlc.dynamics.motion import Motion, OrbitLost
-from analyticlc.dynamics.orbits import to_sky
+from analyticlc.dynamics.states import sky_states
 
 Vector = tuple[float, float, float]
 SETTLED_DAYS = 1.5e-8
 _MAX_PASSES = 8
+_FACE_ON = 1e-9  # sin^2(i)
 
 
 @inline
@@ -34,79 +33,91 @@ def _blend(p: float, a: Vector, q: float, b: Vector) -> Vector:
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
+@inline
+def _state(states: Floats, t: int) -> tuple[Vector, Vector]:
+    return (states[0, t], states[1, t], states[2, t]), (states[3, t], states[4, t], states[5, t])
+
+
+@inline
+def _orbit_axes(r: Vector, v: Vector, mu: float) -> tuple[Vector, Vector, Vector, float, float]:
+    """The directions of conjunction and of 90 degrees past it, the eccentricity vector, h^2 and sin^2(i)."""
+    h = _cross(r, v)
+    h2, sky2 = _dot(h, h), h[0] * h[0] + h[1] * h[1]
+    node = 1 / math.sqrt(sky2)
+    ahead = (h[1] * node, -h[0] * node, 0.0)
+    front = _cross(ahead, _blend(1 / math.sqrt(h2), h, 0.0, h))
+    return front, ahead, _blend(1 / mu, _cross(v, h), -1 / math.sqrt(_dot(r, r)), r), h2, sky2 / h2
+
+
+@spliced
+def _advance(states: Floats, mu: float, shape: Floats, moved: Floats) -> None:
+    """Go to the angle atan(shape[:, 0]) past conjunction, with Gauss's f and g functions.
+
+    Each row of `moved` gets the new state, g and 1/n; and of `shape`, sin(delta E) and 1 - cos(delta E).
+    """
+    for t in range(len(shape)):
+        r, v = _state(states, t)
+        front, ahead, e, h2, _ = _orbit_axes(r, v, mu)
+        cosine, momentum, distance = 1 / math.sqrt(1 + shape[t, 0] ** 2), math.sqrt(h2), math.sqrt(_dot(r, r))
+        out = _blend(cosine, front, cosine * shape[t, 0], ahead)
+        onward = _blend(cosine, ahead, -cosine * shape[t, 0], front)
+        lift, speed, inverse_axis = 1 + _dot(e, out), mu / momentum, 2 / distance - _dot(v, v) / mu
+        reached, mean_speed = h2 / (mu * lift), math.sqrt(mu * inverse_axis)
+        g, versine = -reached * _dot(r, onward) / momentum, (distance - _dot(r, out)) * inverse_axis / lift
+        moved[t, 0], moved[t, 1], moved[t, 2] = _blend(reached, out, 0.0, out)
+        moved[t, 3], moved[t, 4], moved[t, 5] = _blend(speed * lift, onward, -speed * _dot(e, onward), out)
+        sine = (g * mean_speed - _dot(r, v) * versine / mean_speed) / distance  # of delta E
+        moved[t, 6], moved[t, 7] = g, 1 / (mean_speed * inverse_axis)
+        shape[t, 0], shape[t, 1] = sine, versine
+
+
 @kernel
 def to_mid_transit(states: Floats, mu: float) -> Floats:
     """Move states, shape (6, n), along their Keplerian orbits to the nearest mid-transit, in place.
 
-    Returns the time that each was moved by. The angle to go is found first, and then the time, from Gauss's
-    f and g functions. A face-on orbit has no conjunction, and stays where it is.
+    Returns the time that each was moved by. A face-on orbit has no conjunction, and stays where it is.
+    The work is split into loops that vectorise, and short ones that don't.
     """
-    steps = np.empty(states.shape[1])
-    for t in range(len(steps)):
-        r, v = (states[0, t], states[1, t], states[2, t]), (states[3, t], states[4, t], states[5, t])
-        h = _cross(r, v)
-        h2, sky2, distance = _dot(h, h), h[0] * h[0] + h[1] * h[1], math.sqrt(_dot(r, r))
-        if sky2 < 1e-9 * h2:
-            steps[t] = 0.0
+    count = states.shape[1]
+    steps, shape, moved = np.empty(count), np.empty((count, 3)), np.empty((count, 8))
+    for t in range(count):
+        r, v = _state(states, t)
+        front, ahead, e, _, sin2_i = _orbit_axes(r, v, mu)
+        shape[t, 0], shape[t, 1], shape[t, 2] = _dot(e, front), _dot(e, ahead), sin2_i
+    for t in range(count):
+        shape[t, 0] = transit_offset(shape[t, 0], shape[t, 1], shape[t, 2])
+    _advance(states, mu, shape, moved)
+    for t in range(count):
+        sine, versine, steps[t] = shape[t, 0], shape[t, 1], 0.0
+        if shape[t, 2] < _FACE_ON:
             continue
-        momentum, node = math.sqrt(h2), 1 / math.sqrt(sky2)
-        ahead = (h[1] * node, -h[0] * node, 0.0)  # the direction of motion at conjunction, on a circle
-        front = _cross(ahead, _blend(1 / momentum, h, 0.0, h))  # the direction of conjunction
-        e = _blend(1 / mu, _cross(v, h), -1 / distance, r)
-        tangent = transit_offset(_dot(e, front), _dot(e, ahead), sky2 / h2)
-        cosine = 1 / math.sqrt(1 + tangent * tangent)
-        out = _blend(cosine, front, cosine * tangent, ahead)
-        onward = _blend(cosine, ahead, -cosine * tangent, front)
-        e_out, e_onward, inverse_axis = _dot(e, out), _dot(e, onward), 2 / distance - _dot(v, v) / mu
-        reached, n = h2 / (mu * (1 + e_out)), math.sqrt(mu * inverse_axis) * inverse_axis
-        g = -reached * _dot(r, onward) / momentum
-        versine = reached * (distance - _dot(r, out)) * inverse_axis * mu / h2  # 1 - cos(delta E)
-        sine = n * (g - _dot(r, v) * versine / (mu * inverse_axis)) / (distance * inverse_axis)
         excess = sine**3 * (1 / 6 + 0.075 * sine**2)  # delta E - sin(delta E)
         if versine > 2e-4:
             excess = math.atan2(sine, 1 - versine) - sine
-        steps[t] = g + excess / n
-        states[0, t], states[1, t], states[2, t] = _blend(reached, out, 0.0, out)
-        states[3, t], states[4, t], states[5, t] = _blend(
-            mu / momentum * (1 + e_out), onward, -mu / momentum * e_onward, out
-        )
+        steps[t] = moved[t, 6] + excess * moved[t, 7]
+        for row in range(6):
+            states[row, t] = moved[t, row]
     return steps
 
 
 @kernel
 def _refine(
-    elements: Floats,
-    free: Complexes,
-    span: Span,
-    orbits: Records,
-    frame: Records,
-    forced: bool,
-    planet: int,
-    guesses: Floats,
-) -> tuple[Floats, Floats, NDArray[np.bool_], int]:
-    """Mid-transit times and states on the orbits that osculate at the guesses.
+    states: Floats, guesses: Floats, orbits: Records, planet: int
+) -> tuple[Floats, NDArray[np.bool_], int]:
+    """Move states from the guesses to mid-transit, on the orbits that osculate there.
 
-    Also which of them need another pass, and how many do, or -1 if any orbit does not exist.
+    Returns the times, which of them need another pass, and how many do, or -1 if any orbit does not exist.
     """
     orbit = orbits[planet]
-    states = kepler_states(elements, orbit.axis, orbit.mu)
-    for other in range(len(orbits) if forced else 0):
-        if other != planet:  # the star's recoil, for which the other's mean orbit is close enough
-            mean = mean_elements(free, span, orbits, other, guesses)
-            recoil = kepler_states(mean, orbits[other].axis, orbits[other].mu)
-            for row in range(3, 6):
-                for t in range(len(guesses)):
-                    states[row, t] += orbits[other].beta * recoil[row, t]
-    to_sky(states, frame, guesses)
     times, unsettled, count = to_mid_transit(states, orbit.mu), np.empty(len(guesses), np.bool_), 0
     for t in range(len(guesses)):
         step = abs(times[t])
         if not step < math.inf:
-            return times, states, unsettled, -1
+            return times, unsettled, -1
         miss = step * (0.5 * orbit.tug * orbit.n * step + abs(orbit.oblateness) / orbit.n)
         unsettled[t] = miss > SETTLED_DAYS or orbit.n * step > 0.03
         times[t], count = guesses[t] + times[t], count + unsettled[t]
-    return times, states, unsettled, count
+    return times, unsettled, count
 
 
 def find_conjunctions(
@@ -136,10 +147,10 @@ def _settle(
 ) -> tuple[Floats, Floats]:
     if len(guesses) == 0:
         return np.empty(0), np.empty((6, 0))
-    elements = planet_elements(expansion, motion.orbits, planet, guesses, passes == _MAX_PASSES)
-    times, states, unsettled, count = _refine(
-        elements, expansion.free, expansion.span, motion.orbits, motion.frame, motion.forced, planet, guesses
+    states = sky_states(
+        expansion, motion.orbits, motion.frame, planet, guesses, passes == _MAX_PASSES, motion.forced
     )
+    times, unsettled, count = _refine(states, guesses, motion.orbits, planet)
     if count < 0:
         raise OrbitLost(motion.orbits, planet)
     if count and passes > 1:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analyticlc.compiled import Floats, inline, kernel
+from analyticlc.compiled import Floats, inline, kernel, spliced
 from analyticlc.observables.arcs import (
     Arc,
     contact,
@@ -32,7 +32,7 @@ def _gauss_rules() -> Floats:
 _RULES = _gauss_rules()
 
 
-@inline
+@spliced
 def _node_count(size: float, clearance: float) -> int:
     """The nodes needed for a piece of a dip of some size, `clearance` of its own lengths from a contact.
 
@@ -45,7 +45,7 @@ def _node_count(size: float, clearance: float) -> int:
     return count
 
 
-@inline
+@spliced
 def _average(arc: Arc, table: Floats, ratio: float, low: float, high: float, count: int) -> float:
     """The blocked light averaged in time, between two values of the arc's parameter."""
     total = duration = 0.0
@@ -59,7 +59,7 @@ def _average(arc: Arc, table: Floats, ratio: float, low: float, high: float, cou
     return total / duration
 
 
-@inline
+@spliced
 def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: float, closes: float) -> float:
     """The blocked light over one exposure, cut at the contacts. Those are given by w, then by time."""
     blocked, depth = 0.0, look_up(table, ratio, separation_squared(arc, 0.0))

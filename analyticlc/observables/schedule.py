@@ -24,26 +24,23 @@ def limit_transits(name: str, count: int) -> None:
 
 def transits_between(motion: Motion, start: float, stop: float) -> dict[str, Transits]:
     """Every conjunction with its mid-time from `start` to `stop`."""
-    system, numbers, guesses, earliest, latest = motion.system, [], [], math.inf, -math.inf
+    system, firsts, guesses, earliest, latest = motion.system, [], [], math.inf, -math.inf
     for planet in system.planets:
         first = math.ceil((start - planet.t0) / planet.period - 0.5)
         last = max(math.floor((stop - planet.t0) / planet.period + 0.5), first)
         limit_transits(planet.name, last - first)
         epoch = planet.t0 - system.reference_time
-        numbers.append(np.arange(first, last + 1))
-        guesses.append(_linear_times(numbers[-1], epoch, planet.period))
+        firsts.append(first)
+        guesses.append(_linear_times(first, last, epoch, planet.period))
         earliest, latest = (
             min(earliest, epoch + first * planet.period),
             max(latest, epoch + last * planet.period),
         )
     transits = {}
-    for planet, number, (time, states) in zip(
-        system.planets, numbers, find_conjunctions(motion, guesses, earliest, latest), strict=True
-    ):
-        begin, end = _to_window(time, system.reference_time, start, stop)
-        transits[planet.name] = Transits(
-            system.star, planet, number[begin:end], time[begin:end], states[:, begin:end]
-        )
+    found = find_conjunctions(motion, guesses, earliest, latest)
+    for planet, first, (times, states) in zip(system.planets, firsts, found, strict=True):
+        number, time, states = _to_window(first, times, states, system.reference_time, start, stop)
+        transits[planet.name] = Transits(system.star, planet, number, time, states)
     return transits
 
 
@@ -60,7 +57,7 @@ def transits_near(motion: Motion, times: Floats, exposure: float) -> list[Transi
 def numbered_transits(motion: Motion, numbers: Sequence[Integers]) -> dict[str, Transits]:
     """For each planet, the conjunctions with given numbers."""
     star, planets, origin = motion.system.star, motion.system.planets, motion.system.reference_time
-    guesses = [_linear_times(n, p.t0 - origin, p.period) for p, n in zip(planets, numbers, strict=True)]
+    guesses = [(p.t0 - origin) + p.period * n for p, n in zip(planets, numbers, strict=True)]
     every = np.concatenate(guesses)
     first, last = (float(every.min()), float(every.max())) if len(every) else (0.0, 0.0)
     found = zip(planets, numbers, find_conjunctions(motion, guesses, first, last), strict=True)
@@ -83,17 +80,23 @@ def _numbers_near(times: Floats, t0: float, period: float, reach: float, limit: 
 
 
 @kernel
-def _linear_times(numbers: Integers, epoch: float, period: float) -> Floats:
-    times = np.empty(len(numbers))
-    for index in range(len(numbers)):
-        times[index] = epoch + period * numbers[index]
+def _linear_times(first: int, last: int, epoch: float, period: float) -> Floats:
+    times = np.empty(last + 1 - first)
+    for index in range(len(times)):
+        times[index] = epoch + period * (first + index)
     return times
 
 
 @kernel
-def _to_window(times: Floats, origin: float, start: float, stop: float) -> tuple[int, int]:
-    """Add the origin to ordered times, and find the run that is in a window, give or take rounding."""
+def _to_window(
+    first: int, times: Floats, states: Floats, origin: float, start: float, stop: float
+) -> tuple[Integers, Floats, Floats]:
+    """The numbers, times and states of the transits that are in a window, give or take rounding."""
     for index in range(len(times)):
         times[index] += origin
     slack = 1e-9 + 1e-15 * max(abs(start), abs(stop))
-    return first_after(times, start - slack), first_after(times, stop + slack)
+    begin = first_after(times, start - slack)
+    numbers = np.empty(max(first_after(times, stop + slack) - begin, 0), np.int64)
+    for index in range(len(numbers)):
+        numbers[index] = first + begin + index
+    return numbers, times[begin : begin + len(numbers)], states[:, begin : begin + len(numbers)]

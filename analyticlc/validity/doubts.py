@@ -75,7 +75,7 @@ def _high_resonances(motion: Motion, order: int, numbers: list[Integers]) -> lis
 def _third_order(full: Motion, table: Floats, second_order: Floats, scale: Floats) -> Doubt:
     """Each order in the masses is smaller than the last by about the swing of the resonant angles."""
     planet = int(np.argmax(second_order / scale))
-    ratios = np.maximum(table[..., RESONANT] * LARGEST_SWING, 0.15 * table[..., HILL] ** 3)
+    ratios = np.maximum(table[..., RESONANT] * LARGEST_SWING, 0.1 * table[..., HILL] ** 3)
     ratio = np.maximum(ratios.max(axis=0), ratios.max(axis=1))
     ratio = np.maximum(ratio, ratio.max() / 2)
     inner, outer, _ = _worst_pair(table, [RESONANT], planet)
@@ -89,7 +89,7 @@ def _third_order(full: Motion, table: Floats, second_order: Floats, scale: Float
 
 
 def estimate(full: Motion, best: list[Floats], numbers: list[Integers], scale: Floats) -> list[Doubt]:
-    """The parts of the error of a watched "full" motion, with TTVs `best`, held against `scale`."""
+    """The parts of the error of a "full" motion, with TTVs `best`, held against `scale`."""
     system, order, table = full.system, full.series.order, severities(full.orbits)
     other = MAX_ORDER if order < MAX_ORDER else order - 1
     truncation = rms_difference(best, ttvs(Motion(system, other, "full"), numbers))

@@ -84,7 +84,7 @@ def hazard_reason(system: System, inner: int, outer: int, hazard: int) -> str:
 
 _CONSEQUENCES = {
     CROSSING: ", so they can collide or scatter.",
-    HILL: " (within 3.5 mutual Hill radii), so their orbits are probably unstable.",
+    HILL: " (within 4 mutual Hill radii), so their orbits are Hill-unstable, or nearly so.",
     ECCENTRIC: ", and the series does not converge.",
     INCLINED: ", and the series does not converge.",
     RESONANT: ", and may be locked in it.",
@@ -100,7 +100,7 @@ def _pair_reasons(system: System, table: Floats) -> list[str]:
 
 
 def invalid_reasons(motion: Motion) -> list[str]:
-    """A sentence for each thing that makes a watched motion invalid."""
+    """A sentence for each thing that makes a motion invalid."""
     table = severities(motion.orbits)
     reasons, (swing, label) = _pair_reasons(motion.system, table), motion.swing
     if swing >= LARGEST_SWING:

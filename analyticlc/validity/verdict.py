@@ -18,7 +18,6 @@ from analyticlc.validity.doubts import LEAST_TTV, Doubt, estimate, rms_differenc
 from analyticlc.validity.reasons import (
     invalid_reasons,
     no_orbit_reason,
-    severities,
 )
 from analyticlc.validity.spot_check import MAX_ORBITS, timing_errors
 
@@ -82,9 +81,9 @@ def _sentence(system: System, doubt: Doubt, scale: Floats) -> str:
 
 
 def _judge(motion: Motion, numbers: list[Integers]) -> Validity:
-    """ "ok" or "degraded", for a watched motion that shows no outright failure."""
+    """ "ok" or "degraded", for a motion that shows no outright failure."""
     system, order, coupling = motion.system, motion.series.order, motion.coupling
-    full = motion if coupling == "full" and order >= 4 else Motion(system, max(order, 4), "full", watch=True)
+    full = motion if coupling == "full" and order >= 4 else Motion(system, max(order, 4), "full")
     best = ttvs(full, numbers)
     scale = np.array([ttv.std() if len(ttv) else 0.0 for ttv in best])
     scale = np.maximum(scale, max(scale.max() / 10, LEAST_TTV))
@@ -118,7 +117,7 @@ def _judge(motion: Motion, numbers: list[Integers]) -> Validity:
 def assess(system: System, order: int, coupling: str, start: float, stop: float) -> Validity:
     """The validity of a model from `start` to `stop`."""
     try:
-        motion = Motion(system, order, coupling, watch=True)
+        motion = Motion(system, order, coupling)
         motion.states(np.array([start, stop]) - system.reference_time)
         reasons = invalid_reasons(motion)
         if not reasons:
@@ -129,7 +128,9 @@ def assess(system: System, order: int, coupling: str, start: float, stop: float)
         reasons = [f"{error}."]
     if reasons:
         return Validity("invalid", tuple(reasons))
-    if not severities(motion.orbits).any():  # no planet pulls on another
+    if (
+        not any(planet.mass for planet in system.planets) or len(system.planets) == 1
+    ):  # no planet pulls on another
         return Validity("ok", ())
     try:
         return _judge(motion, _numbers(system, *_widened(system, start, stop)))

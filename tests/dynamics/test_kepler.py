@@ -7,6 +7,7 @@ import rebound
 import analyticlc as alc
 from analyticlc.compiled import cis, integral_of_wave
 from analyticlc.constants import EARTH_MASS, G
+from analyticlc.dynamics.eigen import diagonalise
 
 
 @pytest.mark.parametrize("e", [0.0, 0.2, 0.9, 0.99])
@@ -60,3 +61,12 @@ def test_elementary_functions():
         assert integral_of_wave(frequency, 3.0, 2) == pytest.approx(
             np.trapezoid((3 - times) * wave, times), abs=1e-7
         )
+
+
+@pytest.mark.parametrize("size", [1, 4, 20])
+def test_eigenvectors_match_lapack(size):
+    matrix = np.random.default_rng(size).normal(size=(size, size, 2)) @ [1, 1j]
+    matrix += matrix.conj().T
+    values, vectors = diagonalise(matrix.copy())
+    np.testing.assert_allclose(np.sort(values), np.linalg.eigvalsh(matrix), atol=1e-12)
+    np.testing.assert_allclose(vectors * values @ vectors.conj().T, matrix, atol=1e-12)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import analyticlc as alc
@@ -61,7 +61,7 @@ PLANETS = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(phases=[Phase.generate], max_examples=250, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(PLANETS, min_size=1, max_size=5),
     between(1.0, 60.0),
