@@ -39,10 +39,8 @@ class Star:
             u1, u2 = limb_darkening
         except (TypeError, ValueError):
             refuse("star", "limb_darkening", limb_darkening, "it must be two numbers, (u1, u2)")
-        mass, radius, distance, u1, u2, j2 = numbers(
-            "star", _STAR_FIELDS, (mass, radius, distance, u1, u2, j2)
-        )
-        self.__dict__.update(mass=mass, radius=radius, limb_darkening=(u1, u2), distance=distance, j2=j2)
+        m, r, d, u1, u2, bulge = numbers("star", _STAR_FIELDS, (mass, radius, distance, u1, u2, j2))
+        self.__dict__.update(mass=m, radius=r, limb_darkening=(u1, u2), distance=d, j2=bulge)
         for field, value in (("mass", mass), ("radius", radius), ("distance", distance)):
             if not 1e-6 <= value <= 1e9:
                 refuse("star", field, value, "it must be positive, from 1e-6 to 1e9")
@@ -98,20 +96,9 @@ class Planet:
         if not isinstance(name, str) or not name.strip() or len(name) > MAX_NAME_LENGTH:
             refuse("planet", "name", name, f"it must be text of 1 to {MAX_NAME_LENGTH} characters")
         owner = f"planet {name!r}"
-        mass, radius, period, t0, eccentricity, omega, inclination, node = numbers(
-            owner, _PLANET_FIELDS, (mass, radius, period, t0, eccentricity, omega, inclination, node)
-        )
-        self.__dict__.update(
-            name=str(name),
-            mass=mass,
-            radius=radius,
-            period=period,
-            t0=t0,
-            eccentricity=eccentricity,
-            omega=omega,
-            inclination=inclination,
-            node=node,
-        )
+        given = mass, radius, period, t0, eccentricity, omega, inclination, node
+        self.__dict__["name"] = str(name)
+        self.__dict__.update(zip(_PLANET_FIELDS, numbers(owner, _PLANET_FIELDS, given), strict=True))
         if mass < 0:
             refuse(owner, "mass", mass, "it must not be negative")
         if not 0 <= radius <= 1e4:
