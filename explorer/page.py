@@ -1,11 +1,14 @@
 """The Panel component that lays the plots out, draws the controls, and carries the conversation."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import holoviews as hv
 import panel as pn
 import param
+from bokeh.core.serialization import Deserializer, Serializer
 
 from explorer import layers
 from explorer.controls.widgets import dialog
@@ -14,10 +17,30 @@ from explorer.jobs import explain
 from explorer.plots import PLOTS
 
 _WEB = Path(__file__).parent / "web"
+_FILL = {"margin": 0, "sizing_mode": "stretch_both"}
 
 
 def _joined(*names: str) -> str:
     return "\n".join((_WEB / name).read_text(encoding="utf-8") for name in names)
+
+
+def _fresh_panes() -> list[pn.pane.PaneBase]:
+    """The empty plots for a notebook, which may show the app any number of times."""
+    frames = map(layers.frame, PLOTS.values())
+    return [pn.pane.HoloViews(frame, backend="bokeh", linked_axes=False, **_FILL) for frame in frames]
+
+
+@cache
+def _rendered_frames() -> Any:
+    return Serializer().serialize([hv.render(layers.frame(plot), "bokeh") for plot in PLOTS.values()])
+
+
+def _copied_panes() -> list[pn.pane.PaneBase]:
+    """The empty plots for one browser tab. Rendering holds up every visitor, so it is done only once.
+
+    All copies have the same Bokeh ids, so two of them can't share a page.
+    """
+    return [pn.pane.Bokeh(figure, **_FILL) for figure in Deserializer().deserialize(_rendered_frames())]
 
 
 class ExplorerPage(pn.custom.JSComponent):
@@ -31,12 +54,7 @@ class ExplorerPage(pn.custom.JSComponent):
     _stylesheets = [_joined("page.css", "widgets.css")]
 
     def __init__(self, conversation: Conversation, own_page: bool) -> None:
-        panes = [
-            pn.pane.HoloViews(
-                layers.frame(plot), backend="bokeh", linked_axes=False, margin=0, sizing_mode="stretch_both"
-            )
-            for plot in PLOTS.values()
-        ]
+        panes = _copied_panes() if own_page else _fresh_panes()
         cards = [[plot.name, plot.title] for plot in PLOTS.values()]
         super().__init__(plots=panes, cards=cards, own_page=own_page, margin=0, sizing_mode="stretch_width")
         self._conversation = conversation
