@@ -9,7 +9,7 @@ import param
 
 import analyticlc as alc
 from explorer import layers
-from explorer.background import Twin
+from explorer.background import Twin, freeze_heap_once_compiled
 from explorer.conversation import Conversation
 from explorer.page import ExplorerPage
 from explorer.painter import Painter
@@ -128,4 +128,5 @@ def serve() -> None:
     """Give the visitor whose page is being made an explorer of their own."""
     conversation = Conversation(Session(State.opening(alc.preset(DEFAULT_PRESET))))
     conversation.start_jobs(at_rest=False)
+    freeze_heap_once_compiled()
     ExplorerPage(conversation, own_page=True).servable(title="AnalyticLC explorer", location=False)

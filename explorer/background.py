@@ -1,10 +1,11 @@
 """The slow results of a scene: its validity, the detection window's sweep, and N-body."""
 
+import gc
 import math
 import threading
 import time
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import analyticlc as alc
@@ -60,13 +61,25 @@ def _compile(progress: Progress) -> None:
         _compiled.set()
 
 
+@cache
+def freeze_heap_once_compiled() -> None:
+    """Spare a server's garbage collector the libraries' objects: each visit to them stalls it for 0.2 s."""
+
+    def freeze() -> None:
+        _compiled.wait()
+        gc.collect()
+        gc.freeze()
+
+    threading.Thread(target=freeze, daemon=True).start()
+
+
 class Background:
     """One visitor's jobs for the scene on the page.
 
     Attributes:
         ready: whether the model can be called without a long wait, as of the last message.
-        stepping: whether a slider is being stepped with the keys. Like a drag, that puts the sweep off until
-            the slider is let go, for a sweep costs as much as ten or twenty steps.
+        stepping: whether a slider is being stepped with the keys. That puts the sweep off until the page
+            says that the keys are at rest, for a sweep costs as much as ten steps.
     """
 
     def __init__(self) -> None:

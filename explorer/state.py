@@ -1,7 +1,7 @@
 """Everything that one visitor has chosen. All that the page shows follows from it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -170,10 +170,6 @@ class State(param.Parameterized):
     @property
     def model(self) -> alc.Model:
         return alc.Model(self.system, self.order, self.coupling, warn=False)
-
-    def set_planets(self, planets: list[alc.Planet]) -> None:
-        """Add or remove planets."""
-        self.system = replace(self.system, planets=tuple(planets))
 
     def mark(self, time: float, window: Interval, recentre: bool = False) -> None:
         """Mark a time. RV and astrometry keep showing `window`, moved along if need be or if asked."""

@@ -45,8 +45,10 @@ def about(session: Session) -> list[Control]:
     )
     lists = [("What to look for", [notes.look_for]), ("Sources", [*notes.sources, *changed])]
     shown = widgets.dialog(state.system.name, *lists, ("Assumed, not measured", list(notes.assumed)))
+    same_planets = set(state.names) == {planet.name for planet in described.planets}
+    said = notes.look_for if same_planets else f"Adapted from {name or 'your system'}, with other planets."
     return [
-        widgets.text("look-for", notes.look_for, help=notes.look_for),
+        widgets.text("look-for", said, help=said),
         widgets.button("sources", "Sources and assumptions", partial(session.effects.append, shown)),
     ]
 

@@ -1,21 +1,18 @@
 """The planets' tabs, and the selected planet's sliders."""
 
 import math
-from dataclasses import replace
 from functools import partial
-from itertools import count
-from string import ascii_lowercase
 
 import param
 
 import analyticlc as alc
-from explorer import words
+from explorer import roster, words
 from explorer.controls import widgets
 from explorer.controls.widgets import Control, Scale
 from explorer.desk import Desk
 from explorer.plots.orbits import SOLAR_RADIUS
 from explorer.session import Session
-from explorer.state import MAX_PLANETS, Quantity, State
+from explorer.state import Quantity, State
 
 
 class Fields(param.Parameterized):
@@ -47,7 +44,7 @@ def tabs(session: Session) -> list[Control]:
     pick = partial(setattr, state, "planet")
     return [
         widgets.choice("planet", "tabs", options, state.planet, pick, colors=colors, label="Planet"),
-        widgets.button("add", "+", partial(add_planet, state), "Add a planet"),
+        widgets.button("add", "+", partial(roster.add, state), "Add a planet"),
     ]
 
 
@@ -68,12 +65,12 @@ def sliders(session: Session, desk: Desk) -> list[Control]:
             widgets.slider(name, Fields.param[name], value, scale, change, color=color, **hints.get(name, {}))
         )
     remove = widgets.button(
-        "remove", "Remove", partial(_remove, state), "Remove this planet", disabled=len(state.names) < 2
+        "remove", "Remove", partial(roster.remove, state), "Remove this planet", disabled=len(state.names) < 2
     )
     rename = Control(
         "rename",
         {"kind": "entry", "label": "Name", "value": planet.name},
-        partial(_rename, state),
+        partial(roster.rename, state),
         "the name",
     )
     return [*controls, *widgets.row("this", rename, widgets.of(state, "solo", label="Plot alone"), remove)]
@@ -119,7 +116,7 @@ def _hints(state: State, desk: Desk) -> dict[str, dict[str, object]]:
     planet = state.system[state.planet]
     impact = _stellar_radii(state.system, planet) * math.cos(math.radians(planet.inclination))
     hints: dict[str, dict[str, object]] = {
-        "inclination": {"hint": f"impact b = {impact:z.2f}", "warn": abs(impact) > 1},
+        "inclination": {"hint": f"impact {impact:z.2f} R★", "warn": abs(impact) > 1},
         "period": {"hint": f"{state.system.semi_major_axis(planet.name):.3g} au", "decimals": 6},
         "t0": {"decimals": 4},
     }
@@ -165,45 +162,3 @@ def _delta(session: Session, color: str) -> list[Control]:
             "delta", Fields.param["delta"], 100 * pair.delta, scale, move, label=label, hint=hint, color=color
         )
     ]
-
-
-def _next_period(state: State) -> float:
-    """Near a resonance with the outermost planet; if that ends a chain, with a similar super-period."""
-    last = state.system.planets[-1].period
-    if len(state.names) > 1 and 0.001 < abs((pair := state.system.resonance(*state.names[-2:])).delta) < 0.03:
-        j = min(pair.j, 3)
-        return j / ((j - 1) / last + 1.3 * pair.frequency / math.tau)
-    return 2.07 * last
-
-
-def add_planet(state: State) -> None:
-    """Add a planet outside the others, where it has something to show."""
-    planets = state.system.planets
-    if len(planets) >= MAX_PLANETS:
-        raise ValueError(f"A system has at most {MAX_PLANETS} planets.")
-    last = planets[-1]
-    taken = [letter for letter in ascii_lowercase[1:] if letter in state.system]
-    letters = (
-        ascii_lowercase[ascii_lowercase.index(taken[-1]) + 1 :]
-        if taken
-        else ascii_lowercase[len(planets) + 1 :]
-    )
-    name = letters[0] if letters else next(f"new {n}" for n in count(1) if f"new {n}" not in state.system)
-    period = float(f"{_next_period(state):.6g}")
-    t0 = round(last.t0 + 0.37 * period, 2)
-    state.set_planets(
-        [*planets, alc.Planet(name=name, mass=5, radius=2.2, period=period, t0=t0, node=last.node)]
-    )
-    state.planet = name
-
-
-def _remove(state: State) -> None:
-    state.set_planets([planet for planet in state.system.planets if planet.name != state.planet])
-
-
-def _rename(state: State, name: str) -> None:
-    old, name = state.system[state.planet], name.strip()
-    state.set_planets(
-        [replace(old, name=name) if planet is old else planet for planet in state.system.planets]
-    )
-    state.param.update(colors=tuple(name if one == old.name else one for one in state.colors), planet=name)

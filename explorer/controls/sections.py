@@ -6,8 +6,8 @@ from functools import partial
 
 import param
 
+from explorer import roster
 from explorer.controls import widgets
-from explorer.controls.planet import add_planet
 from explorer.controls.widgets import Control, Scale
 from explorer.plots import PLOTS, three_planet, wobble
 from explorer.session import Session
@@ -99,13 +99,6 @@ def plot_options(session: Session) -> dict[str, list[Control]]:
             "wider", "Zoom out", wider, "Drag across the plot to zoom in", disabled=last - first > MAX_SPAN
         )
     )
-    if (
-        session.background.stepping
-        and session.scene.triple
-        and not session.background.has_swept(session.scene)
-    ):
-        sweep = widgets.button("sweep", "Update", lambda: None, "Or leave the slider")  # any press lets it go
-        regions[f"options-{three_planet.WINDOW.name}"] = [sweep]
     _add_triple_options(state, regions)
     return regions
 
@@ -121,6 +114,6 @@ def _add_triple_options(state: State, regions: dict[str, list[Control]]) -> None
     elif len(names) < 3:
         for plot in (three_planet.TERM, three_planet.WINDOW):
             offer = widgets.button(
-                f"add-{plot.name}", "Add a planet", partial(add_planet, state), "Add a planet"
+                f"add-{plot.name}", "Add a planet", partial(roster.add, state), "Add a planet"
             )
             regions[f"options-{plot.name}"], regions[f"offer-{plot.name}"] = [], [offer]

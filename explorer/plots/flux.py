@@ -41,6 +41,8 @@ def _chosen(scene: Scene, source: Source, name: str, count: int) -> np.ndarray:
     transits = source.transits[name]
     seen = transits.duration > 0
     alone = seen & ~_crowded(source, name, transits.time, transits.duration / 2 + EXPOSURES["long"])
+    reach = max(one.duration.max(initial=0) for one in source.transits.values())  # of one outside the span
+    alone &= (transits.time > scene.state.start + reach) & (transits.time < scene.state.stop - reach)
     places = np.flatnonzero(alone if alone.any() else seen)
     if scene.state.fold == "linear":
         places = places[np.argsort(transits.ttv[places])]

@@ -32,13 +32,9 @@ _curves = partial(transit_series.curves, values=_impact)
 def _figure(scene: Scene) -> Figure:
     source, drift = scene.source, scene.remembered(_shows_drift)
     if drift:
-        figure = Figure(
-            "How each chord drifts across the star", scene.time_label, "b \N{MINUS SIGN} mean (0.001 R★)"
-        )
+        figure = Figure("How each chord drifts across the star", scene.time_label, "drift (0.001 R★)")
     else:
-        figure = Figure(
-            "How far from the star's centre each chord lies", scene.time_label, "b (stellar radii)"
-        )
+        figure = Figure("How far from the star's centre each chord lies", scene.time_label, "impact (R★)")
     figure.least_height = 0.02
     figure.traces = [horizontal(0, alpha=0.6), *_curves(scene, source)]
     transiting = transit_series.transiting(scene, source)

@@ -61,7 +61,7 @@ def _window_figure(scene: Scene) -> Figure:
         departure = triple.full[name].departure(scene.state.measure)
         figure.traces.append(Trace([outer], [departure], scene.color(name), f"{name}, now", width=0, size=10))
     figure.legend = [
-        Key("beat too slow", shade(GREY, 0.65), "area"),
+        Key("beat too slow" if triple.same_side else "paper's window", shade(GREY, 0.65), "area"),
         Key("inner super-period", INK, "dashed"),
         Key("now", INK, "dot"),
     ]
@@ -78,6 +78,8 @@ def add_sweep(scene: Scene, figure: Figure, sweep: Sweep, current: bool = True) 
             figure.traces.append(
                 Trace(sweep.super_periods, y, scene.color(name), name, alpha=1 if current else 0.3)
             )
+        if not current:
+            figure.caption = "The faded curves catch up when you pause"
 
 
 def _move_outer_planet(state: State, scene: Scene, at: Tap) -> None:

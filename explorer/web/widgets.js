@@ -1,11 +1,13 @@
 // One maker for each kind of control in controls/widgets.py. Each returns its node and `show(look)`.
 
+const KEYS_AT_REST_MS = 2000  // long enough to look at one step before the next
+
 function slider(id, channel) {
   const label = element("span", "label"), hint = element("span", "hint"), unit = element("span", "unit")
   const box = element("input", "number"), range = element("input")
   box.inputMode = "decimal"
   Object.assign(range, {type: "range", min: 0})
-  let look, held = false, stepping = false, typing = false
+  let look, held = false, stepping = false, typing = false, resting
 
   const decimals = () => Math.min(12, Math.max(0, Math.ceil(-Math.log10((look.high - look.low) / look.steps))))
   const valueAt = (fraction) => look.log
@@ -27,17 +29,21 @@ function slider(id, channel) {
     fill()
   }
 
+  function release() {
+    if (stepping) channel.send({type: "release"})
+    stepping = false
+  }
+
   range.oninput = () => {
     const value = valueAt(range.value / look.steps)
     box.value = written(value)
     fill()
     stepping = !held
     channel.set(id, value, showValue, stepping)
+    clearTimeout(resting)
+    resting = setTimeout(release, KEYS_AT_REST_MS)
   }
-  range.onblur = () => {
-    if (stepping) channel.send({type: "release"})
-    stepping = false
-  }
+  range.onblur = release
   range.onpointerdown = () => held = true
   range.onpointerup = range.onpointercancel = () => { held = false; showValue() }
   box.oninput = () => typing = true

@@ -76,6 +76,10 @@ def test_a_slider_changes_all_six_plots_which_fit_on_the_screen(app):
         app.page.keyboard.press("ArrowRight")
     assert app.value("mass") == pytest.approx(mass * 10**0.1, rel=0.03)
     assert all(app.lines(plot) != lines for plot, lines in zip(plots, before, strict=True))
+    sweep = app.lines("detection_window")[-1]
+    app.page.keyboard.press("ArrowRight")
+    app.page.wait_for_function(f"(y) => ({LINES})('detection_window').at(-1)[5] !== y", arg=sweep[5])
+    expect(app[".plot-detection_window .caption"]).not_to_contain_text("faded")
     for selector in [*(f".plot-{plot}" for plot in PLOTS), ".control-node", ".control-validity"]:
         expect(app[selector]).to_be_in_viewport(ratio=1)
     app.type("mass", -3)

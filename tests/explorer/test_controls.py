@@ -96,6 +96,14 @@ def test_limits_on_planets_and_transits(visit, pair):
     assert "at most 10 planets" in visitor.notice and len(visitor.state.names) == 10
 
 
+def test_an_added_planet_transits_within_the_span(visit):
+    visitor = visit(alc.preset("Kepler-51"))
+    for _ in range(4):
+        visitor.press("add")
+        assert len(visitor.traces("ttv")[visitor.state.planet].x) >= 4
+    assert "Adapted from Kepler-51" in visitor.control("look-for")["text"]
+
+
 def test_planets_keep_their_colours(visit, chain):
     visitor = visit(chain)
     colors = {name: trace.color for name, trace in visitor.traces("ttv").items()}

@@ -196,7 +196,7 @@ def test_the_sweep_fades_while_a_slider_is_stepped_and_returns_when_it_is_let_go
     visitor.send(type="set", id="mass", value=8, stepping=True)
     visitor.wait()
     assert visitor.page["layer/detection_window/lines"]["line_alpha"][-1] < 0.5
-    visitor.press("sweep")
+    visitor.send(type="release")
     visitor.wait()
     after = visitor.page["layer/detection_window/lines"]
     assert after["line_alpha"][-1] == 1 and after["ys"][-1] != before["ys"][-1]
@@ -208,3 +208,10 @@ def test_with_two_planets_the_panel_offers_a_third(visit, pair):
     visitor.press("add-three_planet")
     assert "d, in full" in visitor.traces("three_planet") and not visitor.has("add-three_planet")
     assert visitor.traces("three_planet")["c, in full"].y.std() > 0.05 * visitor.traces("ttv")["c"].y.std()
+
+
+def test_a_folded_transit_is_not_deepened_by_one_just_outside_the_span(visit, pair):
+    together = pair.with_planet("b", t0=0.03).with_planet("c", t0=-0.03)
+    visitor = visit(together, span=(0, 500))
+    depths = [-trace.y.min() for label, trace in visitor.traces("flux").items() if label.startswith("b,")]
+    assert max(depths) < 1.05 * min(depths)
