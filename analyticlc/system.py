@@ -82,7 +82,8 @@ class System:
 
     def semi_major_axis(self, name: str) -> float:
         """A planet's semi-major axis in au, from its mean period by Kepler's third law."""
-        return _semi_major_axis(self.star, self[name])
+        planet = self[name]
+        return kepler_axis(self.star, planet.mass, planet.period)
 
     def resonance(self, first: str, second: str) -> Resonance:
         """The first-order resonance nearest to two planets, with its distance and super-period."""
@@ -212,8 +213,9 @@ def _in_order(planets: Iterable[Planet]) -> tuple[Planet, ...]:
     return tuple(ordered)
 
 
-def _semi_major_axis(star: Star, planet: Planet) -> float:
-    return (G * (star.mass + planet.mass * EARTH_MASS) * (planet.period / math.tau) ** 2) ** (1 / 3)
+def kepler_axis(star: Star, mass: float, period: float) -> float:
+    """The semi-major axis in au of a planet with a `mass` in Earths and a `period` in days."""
+    return (G * (star.mass + mass * EARTH_MASS) * (period / math.tau) ** 2) ** (1 / 3)
 
 
 def _check_orbit(star: Star, planet: Planet) -> None:
@@ -221,7 +223,8 @@ def _check_orbit(star: Star, planet: Planet) -> None:
         refuse(
             f"planet {planet.name!r}", "mass", planet.mass, "it must be below the star's (in Earth masses)"
         )
-    periastron = _semi_major_axis(star, planet) * (1 - planet.eccentricity) / (star.radius * SOLAR_RADIUS)
+    axis = kepler_axis(star, planet.mass, planet.period)
+    periastron = axis * (1 - planet.eccentricity) / (star.radius * SOLAR_RADIUS)
     if periastron <= 1:
         raise ValueError(
             f"planet {planet.name!r}: period {planet.period} and eccentricity {planet.eccentricity} put "

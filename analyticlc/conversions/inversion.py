@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analyticlc.compiled import Floats
-from analyticlc.conversions.keplerian import are_bound, mean_anomaly, mu_of, to_orbits
+from analyticlc.conversions.keplerian import SHAPE, are_bound, mean_anomaly, mu_of, to_orbits
 from analyticlc.dynamics.kepler import transit_offset
 from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
@@ -14,7 +14,6 @@ from analyticlc.nbody.ephemeris import delayed, lag_lines, model_states, probe_t
 from analyticlc.nbody.trajectory import Trajectory
 from analyticlc.system import System
 
-_ANGLES = ("eccentricity", "omega", "inclination", "node")
 _TOLERANCE = 1e-8  # of each orbit's size and speed, and radians of lag
 _NO_SOLUTION = (
     "no mean orbits give these osculating elements; the planets may be in a resonance of two or three, "
@@ -44,9 +43,7 @@ def invert(bodies: System, states: Floats, span: tuple[float, float], reference_
 def _precessed(model: Model, time: float) -> System:
     """The model's system with its free elements at another reference time. Each t0 is then a little off."""
     free = {name: each.free for name, each in model.elements(time).items()}
-    planets = [
-        replace(p, **{key: getattr(free[p.name], key) for key in _ANGLES}) for p in model.system.planets
-    ]
+    planets = [replace(p, **{key: getattr(free[p.name], key) for key in SHAPE}) for p in model.system.planets]
     return replace(model.system, planets=tuple(planets), reference_time=time)
 
 
@@ -62,8 +59,8 @@ def _unperturbed(system: System, states: Floats) -> System:
         raise NoOrbitError(_NO_SOLUTION)
     orbits, planets = to_orbits(states, mu), []
     for index, planet in enumerate(system.planets):
-        elements = {key: getattr(orbits, key)[index] for key in ("period", *_ANGLES)}
-        ahead = _anomaly_at_transit(*(elements[key] for key in _ANGLES[:3])) - orbits.mean_anomaly[index]
+        elements = {key: getattr(orbits, key)[index] for key in ("period", *SHAPE)}
+        ahead = _anomaly_at_transit(*(elements[key] for key in SHAPE[:3])) - orbits.mean_anomaly[index]
         planets.append(replace(planet, t0=ahead / 360 * elements["period"], **elements))
     return replace(system, planets=tuple(planets))
 

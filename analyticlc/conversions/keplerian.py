@@ -10,6 +10,8 @@ from analyticlc.dynamics.kepler import LONGITUDE, X_RE, kepler_states
 from analyticlc.observables.orbit import Orbit, orbit_of
 from analyticlc.system import System
 
+SHAPE = ("eccentricity", "omega", "inclination", "node")  # fields of both `Planet` and `Orbit`
+
 
 def masses_of(system: System) -> Floats:
     """The planets' masses, in solar masses."""

@@ -10,12 +10,12 @@ from analyticlc.checks import number, refuse
 from analyticlc.compiled import Floats
 from analyticlc.conversions.coordinates import frame
 from analyticlc.conversions.inversion import invert
-from analyticlc.conversions.keplerian import are_bound, masses_of, mean_anomaly, mu_of, to_orbits, to_states
+from analyticlc.conversions.keplerian import SHAPE, masses_of, mean_anomaly, mu_of, to_orbits, to_states
 from analyticlc.conversions.rows import Rows, checked_rows
 from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
 from analyticlc.nbody.ephemeris import match, model_states, probe_times
-from analyticlc.nbody.trajectory import Trajectory, check_length, unstable
+from analyticlc.nbody.trajectory import Trajectory, check_bound, check_length
 from analyticlc.observables.orbit import Orbit
 from analyticlc.system import System
 from analyticlc.times import as_window
@@ -23,7 +23,6 @@ from analyticlc.times import as_window
 Span = tuple[float, float]
 
 _OWNER = "osculating elements"
-_SHAPE = ("eccentricity", "omega", "inclination", "node")
 _NOT_FIELDS = ("mean_anomaly", "t0_near")
 _HALF_SPAN = 750.0  # days
 
@@ -32,7 +31,7 @@ def from_osculating(
     star: Star, planets: Rows, epoch: float, coordinates: str, span: Span | None, reference_time: float | None
 ) -> System:
     """The system that has the planets' elements at the epoch. The work is done on a clock that is 0 then."""
-    rows = checked_rows(planets, ("mass", "radius", "period"), (*_SHAPE, "t0", *_NOT_FIELDS))
+    rows = checked_rows(planets, ("mass", "radius", "period"), (*SHAPE, "t0", *_NOT_FIELDS))
     epoch = number(_OWNER, "epoch", epoch)
     reference = epoch if reference_time is None else number(_OWNER, "reference_time", reference_time)
     bodies = [_body(row) for row in rows]
@@ -64,18 +63,18 @@ def to_osculating(system: System, epoch: float, coordinates: str, span: Span | N
     planets = tuple(replace(planet, t0=planet.t0 - epoch) for planet in system.planets)
     model = Model(replace(system, planets=planets, reference_time=system.reference_time - epoch), warn=False)
     probes, states = probe_times(model.transits(start, stop).values(), start, stop), model_states(model, 0.0)
-    _check_bound(states, mu_of(system))
+    check_bound(states, mu_of(system))
     trajectory, matched = match(model, Trajectory(system, 0.0, states, np.concatenate(probes)), probes, 0.0)
     if not matched:
         raise NoOrbitError(
             "no osculating elements give this mean ephemeris; the planets may be in a resonance"
         )
     states = matrix @ trajectory.initial
-    _check_bound(states, mu)
+    check_bound(states, mu)
     orbits = to_orbits(states, mu)
     return [
         {"name": planet.name, "mass": planet.mass, "radius": planet.radius}
-        | {key: float(getattr(orbits, key)[index]) for key in ("period", *_SHAPE, "mean_anomaly")}
+        | {key: float(getattr(orbits, key)[index]) for key in ("period", *SHAPE, "mean_anomaly")}
         | {"t0_near": planet.t0}
         for index, planet in enumerate(system.planets)
     ]
@@ -110,13 +109,8 @@ def _phase(planet: Planet, row: dict[str, Any], epoch: float) -> float:
 def _astrocentric(given: System, mean_anomalies: list[float], coordinates: str) -> Floats:
     """The states, shape (planets, 6), of planets whose fields hold osculating elements."""
     matrix, mu = frame(coordinates, given.star.mass, masses_of(given))
-    columns = {key: np.array([getattr(p, key) for p in given.planets]) for key in ("period", *_SHAPE)}
+    columns = {key: np.array([getattr(p, key) for p in given.planets]) for key in ("period", *SHAPE)}
     orbits = Orbit(semi_major_axis=np.full(len(mu), np.nan), mean_anomaly=np.array(mean_anomalies), **columns)
     states = np.linalg.solve(matrix, to_states(orbits, mu)).astype(np.float64)
-    _check_bound(states, mu_of(given))
+    check_bound(states, mu_of(given))
     return states
-
-
-def _check_bound(states: Floats, mu: Floats) -> None:
-    if not are_bound(states, mu):
-        raise unstable("a planet starts unbound")

@@ -12,8 +12,9 @@ import numpy as np
 
 from analyticlc.bodies import Planet, Star
 from analyticlc.checks import number, refuse
-from analyticlc.constants import EARTH_MASS, EARTH_RADIUS, SOLAR_RADIUS, G
+from analyticlc.constants import EARTH_MASS, EARTH_RADIUS, SOLAR_RADIUS
 from analyticlc.conversions.rows import Rows, checked_rows
+from analyticlc.system import kepler_axis
 
 _TO_SKY = np.array([[0, -1, 0], [0, 0, -1], [1, 0, 0]])
 
@@ -28,7 +29,7 @@ def bodies_from_ratios(rows: Rows, a_over_r: float, star: Star) -> tuple[Star, l
     for row in planets:
         _check_ranges(row)
     inner = min(planets, key=lambda row: row["period"])
-    axis = (G * star.mass * (1 + inner["mass_ratio"]) * (inner["period"] / math.tau) ** 2) ** (1 / 3)
+    axis = kepler_axis(star, inner["mass_ratio"] * star.mass / EARTH_MASS, inner["period"])
     star = replace(star, radius=axis / (a_over_r * SOLAR_RADIUS))
     return star, [_planet(row, star) for row in planets]
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.checks import refuse
+from analyticlc.compiled import Floats
 
-Floats = NDArray[np.float64]
 MAD_TO_SIGMA = 1.4826  # for a normal distribution
 
 
@@ -74,12 +74,6 @@ def integers(owner: str, field: str, values: Any, size: int, *, repeat: bool = F
 def labels(owner: str, field: str, values: Any, size: int) -> NDArray[np.str_]:
     """`size` pieces of text."""
     return _sized(owner, field, np.array(values).astype(str), size, True)
-
-
-def off_line(number: NDArray[Any], time: Floats) -> Floats:
-    """Transit times less their least-squares line in the transit number."""
-    x, y = number - np.mean(number), time - np.mean(time)
-    return y - x * (x @ y) / (x @ x) if x.any() else y
 
 
 def scatter(time: Floats, values: Floats) -> float:

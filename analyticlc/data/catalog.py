@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from analyticlc.bodies import Planet, Star
 from analyticlc.constants import EARTH_MASS, SOLAR_RADIUS, G
+from analyticlc.conversions.keplerian import mean_anomaly
 from analyticlc.data.archive import JUPITER_MASS, JUPITER_RADIUS, Archive, Record
 from analyticlc.data.origins import KEPLER, TESS
 from analyticlc.data.tables.sources import Source, load, naming
 from analyticlc.data.tables.table import quoted, several
-from analyticlc.system import System
+from analyticlc.system import System, kepler_axis
 
 SOLAR_GRAVITY = 4.438  # log10 of cm/s^2
 
@@ -168,7 +169,7 @@ def _planet(record: Record, star: Star, origin: float) -> Planet:
         eccentricity=eccentricity,
         omega=omega,
     )
-    axis = (pull * (period / math.tau) ** 2) ** (1 / 3) / (star.radius * SOLAR_RADIUS)
+    axis = kepler_axis(star, mass, period) / (star.radius * SOLAR_RADIUS)
     return replace(planet, t0=_epoch(record, planet, origin), inclination=_inclination(record, planet, axis))
 
 
@@ -176,14 +177,9 @@ def _epoch(record: Record, planet: Planet, origin: float) -> float:
     if "transit" in record.values:
         return round(record.values["transit"] - origin, 8)  # the digits that a full date holds
     if {"periastron", "omega"} <= record.values.keys():
-        e, true_anomaly = planet.eccentricity, math.radians(90 - planet.omega)
-        anomaly = math.atan2(math.sqrt(1 - e * e) * math.sin(true_anomaly), e + math.cos(true_anomaly))
+        anomaly = mean_anomaly(planet.eccentricity, 90 - planet.omega)
         record.remarks.append("t0 comes from the time of periastron")
-        return (
-            record.values["periastron"]
-            - origin
-            + (anomaly - e * math.sin(anomaly)) / math.tau * planet.period
-        )
+        return record.values["periastron"] - origin + anomaly / 360 * planet.period
     record.remarks.append("the table has no epoch, so t0 is 0 and the phases are not the real ones")
     return 0.0
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.checks import number, refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.tables.headings import Heading
 from analyticlc.data.tables.meanings import meanings, owner
 from analyticlc.data.tables.table import Column, Table, quoted, several
@@ -20,6 +20,7 @@ from analyticlc.data.tables.units import SCALES, spelled, unit_in
 Mask = NDArray[np.bool_]
 Columns = Mapping[str, str | int | None]
 GAP = "a gap, or text in place of a number"
+_TIMES_TEN = re.compile(r"(?:(?<![a-z])x|[×*]) ?1(?:0|e)", re.I)
 
 
 @dataclass(frozen=True)
@@ -139,15 +140,22 @@ class Sheet:
                 refuse("reader", f"units[{role!r}]", given, f"it must be among {list(SCALES[dimension])}")
             return unit_in(str(given), dimension)
         written = column.unit + " " + "".join(re.findall(r"[(\[].*", column.name))
-        if re.search(r"10[-+^]+\d|\de-\d|0\.0*1 ?[a-z]", spelled(written)):
+        if re.search(r"10[-+^]+\d|\de-\d|0\.0*1 ?[a-z]", spelled(written)) or _TIMES_TEN.search(column.name):
             raise ValueError(
                 f"the unit of {column} has a factor; multiply it out, or pass units={{{role!r}: ...}}"
             )
         remarks = re.findall(r"[(\[]([^)\]]{1,14})[)\]]|\bin (\S+)", column.description)
-        for text in (column.unit, self.meaning[column].unit, *map("".join, remarks)):
+        for text in (column.unit, self.meaning[column].unit, *map("".join, remarks), self._remarked(column)):
             if unit := unit_in(text, dimension):
                 return unit
         return ""
+
+    def _remarked(self, column: Column) -> str:
+        """The word that a comment gives as a column's unit, as in "O-C and its error are in hours"."""
+        link = r"s?(?: and [\w -]{1,20}?)?(?: is| are)?(?: given)? in "
+        pattern = rf"(?<![\w-]){re.escape(column.name)}{link}(\S+)"
+        found = re.search(pattern, self.table.preamble, re.I) if len(column.name) > 1 else None
+        return found[1] if found else ""
 
     def unflagged(self, keep: Mask) -> Mask:
         """The rows of `keep` that no quality or outlier flag marks, unless `where` chooses by a flag."""

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from analyticlc.bodies import Planet
+from analyticlc.compiled import Floats
 from analyticlc.constants import AU_PER_DAY, EARTH_MASS, EARTH_RADIUS, SOLAR_RADIUS
-from analyticlc.data.arrays import Floats
 from analyticlc.data.origins import has_epoch
 from analyticlc.system import System
 
@@ -41,6 +41,13 @@ def dips(system: System, times: Floats) -> Floats:
             distance = np.abs(cycles - np.rint(cycles)) * planet.period / central_duration(system, planet)
             total += planet.radius**2 * np.where(distance < 0.5, -1.0, 0.5 * (distance < 1.5))
     return total
+
+
+def rises_in_transit(system: System, times: Floats, flux: Floats) -> bool:
+    """Whether the star is clearly brighter in the transits than on their shoulders."""
+    boxes = dips(system, times)
+    inside, beside = flux[boxes < 0], flux[boxes > 0]
+    return min(len(inside), len(beside)) >= 10 and bool(np.median(inside) > np.quantile(beside, 0.95))
 
 
 def resemblance(values: Floats, predictions: list[Floats], most: float) -> list[float]:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.columns import Mask, Sheet
 from analyticlc.data.merging import Arrays
 from analyticlc.data.tables.table import Column, several
-from analyticlc.data.tables.units import SCALES
+from analyticlc.data.tables.units import DAYS
 
 MAX_CADENCE = 1 / 24  # days; points further apart are taken as snapshots
-DAYS = SCALES["time"]
 
 
 def exposures(sheet: Sheet, keep: Mask, times: Floats) -> Floats:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.checks import number, refuse
+from analyticlc.compiled import Floats
 from analyticlc.data import expected
-from analyticlc.data.arrays import Floats, scatter
+from analyticlc.data.arrays import scatter
 from analyticlc.data.columns import Columns, Keywords, Mask, Sheet
 from analyticlc.data.exposures import exposures, shortest_cadence
 from analyticlc.data.merging import Arrays, check_system, joined, read_each, with_errors
@@ -98,8 +99,18 @@ def _read(sheet: Sheet, system: System, exposure: float | None) -> Arrays:
     segment = _segments(sheet, keep, times, flux)
     levels = _levels(sheet, column, flux, segment)
     flux, error = flux / levels, error / levels
+    if np.median(error) > max(0.5, 100 * scatter(times, flux)):
+        raise ValueError(
+            f"the errors in {error_column} are {np.median(error):.3g} times the star's whole flux; pass "
+            "units={'error': 'ppm'}, or 'ppt' or '%'"
+        )
     bounded = np.clip(flux, *np.quantile(flux, [0.001, 0.99]))
     times = on_axis(sheet, time, keep, system, (bounded, expected.dips, 8.0))
+    if expected.rises_in_transit(system, times, flux):
+        sheet.note(
+            f"The flux from {column} rises at the planets' transits. If it holds magnitudes, pass "
+            f"columns={{'magnitude': {column.position}}}; if they count the other way, change their sign."
+        )
     lengths = exposures(sheet, keep, times) if exposure is None else np.full(len(times), float(exposure))
     return {"time": times, "flux": flux, "error": error, "exposure": lengths, "segment": segment}
 

@@ -14,7 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats, errors_or_scatter, floats, integers, labels, off_line, times
+from analyticlc.compiled import Floats
+from analyticlc.data.arrays import errors_or_scatter, floats, integers, labels, times
+from analyticlc.observables.transits import less_line
 
 if TYPE_CHECKING:
     import pandas
@@ -81,7 +83,7 @@ class TransitSeries(_Rows):
         self.__dict__.update(
             number=number,
             time=time,
-            error=errors_or_scatter(owner, "error", error, time, off_line(number, time)),
+            error=errors_or_scatter(owner, "error", error, time, less_line(number, time)),
             duration=duration,
             duration_error=duration_error,
             errors_estimated=bool(errors_estimated) or error is None,

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analyticlc.bodies import Planet
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.columns import Sheet
 from analyticlc.data.tables.table import Column
-from analyticlc.data.tables.units import SCALES
+from analyticlc.data.tables.units import DAYS
 from analyticlc.system import System
 
 FULL_DATE = 2_300_000  # a larger time is a full Julian date
@@ -29,7 +29,7 @@ REMARKED = 6.0  # weight of one that a comment gives, which may be about another
 _WEIGHTS = {KEPLER: 0.0, 2454900.0: -0.5, 2450000.0: 0.0, TESS: 0.0, 2400000.0: 0.0, MJD: -0.5}
 _RARE = dict.fromkeys([2440000.0, 2454000.0, 2455000.0, 2456000.0, 2458000.0, 2459000.0, 2460000.0], -3.0)
 _IN_USE = {KEPLER: (2454950, 2458450), 2454900.0: (2454950, 2456430), TESS: (2458320, math.inf)}
-_ABBREVIATIONS = {"b?kjd": KEPLER, "b?tjd": TESS, "[bh]?mjd": MJD, "rjd": 2400000.0}
+_ABBREVIATIONS = {"b?kjd": KEPLER, "b?tjd": TESS, "[a-z]?mjd": MJD, "rjd": 2400000.0}
 
 
 class Axis(NamedTuple):
@@ -59,9 +59,9 @@ def has_epoch(system: System, planet: Planet) -> bool:
 
 def in_days(sheet: Sheet, column: Column) -> Floats:
     """A column of times in days. Decimal years become Julian dates."""
-    scale = SCALES["time"].get(sheet.unit(column, "time", "time"), 1.0)
+    scale = DAYS.get(sheet.unit(column, "time", "time"), 1.0)
     if sheet.meaning[column].words & {"year", "jyear"} and "time" not in (sheet.keywords.units or {}):
-        scale = SCALES["time"]["yr"]
+        scale = DAYS["yr"]
     typical = np.median(column.known)
     if column.is_date:
         sheet.note(f"Took the dates in {column} as they stand, with no correction to the barycentre.")

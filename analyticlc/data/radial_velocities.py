@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analyticlc.compiled import Floats
 from analyticlc.data import expected
-from analyticlc.data.arrays import Floats
 from analyticlc.data.columns import Columns, Keywords, Mask, Sheet
 from analyticlc.data.merging import Arrays, check_system, joined, read_each, with_errors
 from analyticlc.data.observations import RadialVelocities
@@ -80,6 +80,7 @@ def _read(sheet: Sheet, system: System, instrument: str | None, taken: set[str])
         rows = labels == label
         scales = _scales(sheet, velocity, errors[1] if errors else None, values[rows], sigma[rows], system)
         values[rows], sigma[rows] = values[rows] * scales[0], sigma[rows] * scales[1]
+        _note_step(sheet, str(label), values[rows], system)
         centred[rows] = values[rows] - values[rows].mean()
     times = on_axis(sheet, time, keep, system, (centred, expected.velocity, 4.0))
     return {"time": times, "velocity": values, "error": sigma, "instrument": labels}
@@ -117,6 +118,20 @@ def _instruments(sheet: Sheet, keep: Mask, taken: set[str]) -> NDArray[np.str_]:
         renamed[label] = name
     taken.update(renamed.values())
     return np.array([renamed[label] for label in labels], dtype=str)
+
+
+def _note_step(sheet: Sheet, label: str, velocities: Floats, system: System) -> None:
+    """Point out two clumps of velocities, far apart, under one label: likely two zero points."""
+    ordered = np.sort(velocities)
+    if len(ordered) < 6:
+        return
+    gaps = np.diff(ordered)[2:-2]  # a clump has three points or more
+    signal = sum(expected.semi_amplitude(system, planet) for planet in system.planets)
+    if gaps.max() > max(3 * (np.ptp(ordered) - gaps.max()), 2 * signal):
+        sheet.note(
+            f"The velocities of {quoted(label)} fall in two groups {gaps.max():.0f} m/s apart. If these are "
+            "two instruments, name the column that tells them apart: columns={'instrument': ...}."
+        )
 
 
 def _scales(

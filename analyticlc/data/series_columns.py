@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.columns import Mask, Sheet
 from analyticlc.data.expected import resemblance
 from analyticlc.data.names import host_in, is_other_star, star_key

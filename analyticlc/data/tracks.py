@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.bodies import Planet
-from analyticlc.data.arrays import MAD_TO_SIGMA, Floats
+from analyticlc.compiled import Floats
+from analyticlc.data.arrays import MAD_TO_SIGMA
 
 # All as fractions of the period.
 PERIOD_TOLERANCE = 0.005  # catalogues give osculating periods, and means over part of a TTV cycle

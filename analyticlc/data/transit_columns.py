@@ -1,10 +1,11 @@
 """The columns of a table of transit times, by their names or else by their values."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.columns import Sheet
 from analyticlc.data.origins import FULL_DATE, in_days
 from analyticlc.data.tables.table import Column
@@ -31,13 +32,14 @@ def find_blocks(sheet: Sheet, system: System) -> list[Block]:
         if column.position < 2 and _holds_koi_numbers(column):
             sheet.assign(column, "planet")
     named = sheet.all("time")
+    named = [c for c in named if not _stands_still(c, system.planets[0].period)] or named
     found = [c for c in named if not c.is_whole] or named or _unnamed_times(sheet, system.planets[0].period)
     if not found:
         hint = " An O-C needs its calculated time beside it." if sheet.all("offset") else ""
         raise ValueError(f"no column holds times; {sheet.table.listing()}.{hint} Pass columns")
     if len(found) > MAX_TIME_COLUMNS:
         raise ValueError(f"{len(found)} columns hold times, more than the limit of {MAX_TIME_COLUMNS}")
-    groups = _alternatives(found)
+    groups = [_without_bounds(sheet, group) for group in _alternatives(found)]
     columns = sorted((_observed(sheet, group) for group in groups), key=lambda column: column.position)
     for column, following in zip(columns, [*columns[1:], None], strict=True):
         if not named or not column.name:
@@ -58,6 +60,12 @@ def _holds_koi_numbers(column: Column) -> bool:
     hundredths = np.round(distinct % 1 * 100, 6)
     is_repeated = 0 < 3 * len(distinct) <= len(column.known)
     return bool(is_repeated and distinct.min() > 1 and np.isin(hundredths, range(1, 10)).all())
+
+
+def _stands_still(column: Column, period: float) -> bool:
+    """Whether a column that is named like a time holds lengths of time: "T23", "tc_rms"."""
+    known = column.known
+    return bool(len(known) > 2 and np.ptp(known) < period / 2 and np.abs(known).max() < 100)
 
 
 def _unpadded(times: Floats) -> Floats:
@@ -112,6 +120,26 @@ def _roughness(column: Column) -> float:
         return 0.0
     per_orbit = steps / np.rint(steps / np.quantile(steps, 0.2, method="lower")).clip(1)
     return float(np.quantile(np.abs(np.diff(per_orbit)), 0.4))
+
+
+def _without_bounds(sheet: Sheet, group: list[Column]) -> list[Column]:
+    """Of three like-named columns of which two flank the third in every row, that third.
+
+    The two are its errors if they suit its scatter, as the 16th and 84th percentiles do and contacts don't.
+    """
+    if len(group) != 3 or len({re.sub(r"[\d.]", "", column.name) for column in group}) > 1:
+        return group
+    low, middle, high = sorted(group, key=lambda column: np.nanmedian(column.values - group[0].values))
+    below, above = (middle.values - low.values), (high.values - middle.values)
+    known = np.isfinite(below + above)
+    below, above = below[known], above[known]
+    if known.sum() < 3 or min(below.min(), above.min()) <= 0 or abs(np.log(np.median(above / below))) > 1:
+        return group
+    if np.median(above) < 5 * _roughness(middle):
+        for column in (low, high):
+            sheet.assign(column, "time", is_error=True, is_side=True)
+    sheet.note(f"Took the measured times from {middle}, which lies between {low} and {high}.")
+    return [middle]
 
 
 def _observed(sheet: Sheet, group: list[Column]) -> Column:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analyticlc.bodies import Planet
+from analyticlc.compiled import Floats
 from analyticlc.data import tracks
-from analyticlc.data.arrays import Floats
 from analyticlc.data.columns import Sheet
 from analyticlc.data.names import host_in, is_other_star
 from analyticlc.data.tables.table import Column, quoted

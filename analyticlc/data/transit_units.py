@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from analyticlc.data.arrays import Floats, off_line
+from analyticlc.compiled import Floats
+from analyticlc.data.arrays import MAD_TO_SIGMA
 from analyticlc.data.columns import Sheet
 from analyticlc.data.tables.table import Column
-from analyticlc.data.tables.units import SCALES
-
-DAYS = SCALES["time"]
+from analyticlc.data.tables.units import DAYS
+from analyticlc.observables.transits import less_line
 
 
 def typical(values: Floats) -> float:
@@ -29,9 +29,11 @@ def timing_noise(number: NDArray[np.int64], times: Floats) -> float:
     if len(number) < 8:
         return math.nan
     windows = np.lib.stride_tricks.sliding_window_view
-    x, y = windows(number.astype(float), 5), windows(off_line(number, times[first]), 5)
+    x, y = windows(number.astype(float), 5), windows(less_line(number, times[first]), 5)
     weights = 1 / (x[:, :, None] - x[:, None, :] + np.eye(5)).prod(axis=2)  # of a fourth divided difference
-    return 1.4826 * float(np.median(np.abs((weights * y).sum(axis=1)) / np.linalg.norm(weights, axis=1)))
+    return MAD_TO_SIGMA * float(
+        np.median(np.abs((weights * y).sum(axis=1)) / np.linalg.norm(weights, axis=1))
+    )
 
 
 def _inferred(sheet: Sheet, column: Column, unit: str, reason: str) -> str:
@@ -68,6 +70,7 @@ def offset_unit(
     size = typical(np.abs(offsets))
     steps = typical(np.abs(np.diff(offsets)))
     if not (size > 0.1 * period or error > 0.5 * duration or steps > 3 * duration):
+        sheet.note(f"Took {column} to be in days; if it isn't, pass units.")
         return "days"
     if 0.2 < (size if math.isnan(error) else error) < 100:
         return _inferred(sheet, column, "minutes", "as it is too large for days")

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analyticlc.compiled import Floats, Integers
 from analyticlc.data import tracks
-from analyticlc.data.arrays import Floats, off_line
 from analyticlc.data.columns import Mask, Sheet
 from analyticlc.data.expected import central_duration
 from analyticlc.data.matching import Match
 from analyticlc.data.origins import Axis
 from analyticlc.data.tables.table import Column
-from analyticlc.data.transit_units import DAYS, duration_unit, error_unit, offset_unit, timing_noise, typical
+from analyticlc.data.tables.units import DAYS
+from analyticlc.data.transit_units import duration_unit, error_unit, offset_unit, timing_noise, typical
+from analyticlc.observables.transits import less_line
 from analyticlc.system import System
-
-Numbers = NDArray[np.int64]
 
 
 class Measured(NamedTuple):
@@ -49,7 +49,7 @@ def measured(sheet: Sheet, found: Match, axis: Axis, system: System, unflagged: 
     return Measured(*(array[keep & is_near] for array in whole))
 
 
-def _calculated(sheet: Sheet, found: Match, number: Numbers) -> Mask:
+def _calculated(sheet: Sheet, found: Match, number: Integers) -> Mask:
     """The rows whose time comes from an ephemeris. Each source in a file may have its own habit."""
     series, (column, _, offset, _) = found.series, found.series.block
     is_said = sheet.meaning[column].is_predicted or bool(sheet.settled.get("offset"))
@@ -76,7 +76,7 @@ def _calculated(sheet: Sheet, found: Match, number: Numbers) -> Mask:
     return calculated
 
 
-def _check_measured(sheet: Sheet, found: Match, number: Numbers) -> None:
+def _check_measured(sheet: Sheet, found: Match, number: Integers) -> None:
     """Times with no O-C beside them should not be a bare ephemeris."""
     series, column = found.series, found.series.block.column
     is_linear, is_said = _is_linear(number, series.times), sheet.meaning[column].is_predicted
@@ -89,20 +89,20 @@ def _check_measured(sheet: Sheet, found: Match, number: Numbers) -> None:
         sheet.note(f"The times in {series} may be calculated ones, and not measurements.")
 
 
-def _is_linear(number: Numbers, times: Floats) -> bool:
+def _is_linear(number: Integers, times: Floats) -> bool:
     """Whether times lie on a line, to their last digit."""
     if len(set(number)) < 3:
         return False
     digits = (n for n in range(2, 6) if np.allclose(times, times.round(n), rtol=0, atol=1e-9))
-    return bool(np.abs(off_line(number, times)).max() < 1.5 * 10.0 ** -next(digits, 6))
+    return bool(np.abs(less_line(number, times)).max() < 1.5 * 10.0 ** -next(digits, 6))
 
 
-def _include(number: Numbers, times: Floats, offsets: Floats) -> bool:
+def _include(number: Integers, times: Floats, offsets: Floats) -> bool:
     """Whether times depart from their line in step with an O-C, so that they already include it."""
     known = np.isfinite(offsets)
     if known.sum() < 4:
         return False
-    left, shape = off_line(number[known], times[known]), off_line(number[known], offsets[known])
+    left, shape = less_line(number[known], times[known]), less_line(number[known], offsets[known])
     least = 0.9 if known.sum() > 7 else 0.999
     return bool(np.ptp(left) > 1e-5 and left @ shape > least * np.linalg.norm(left) * np.linalg.norm(shape))
 

@@ -14,7 +14,7 @@ from analyticlc.compiled import Floats
 from analyticlc.conversions.keplerian import mu_of, to_orbits, to_states
 from analyticlc.errors import NoOrbitError
 from analyticlc.model import Model
-from analyticlc.nbody.trajectory import Trajectory
+from analyticlc.nbody.trajectory import Trajectory, lag_behind
 from analyticlc.observables.transits import Transits
 from analyticlc.system import System
 
@@ -87,19 +87,9 @@ def lag_lines(model: Model, trajectory: Trajectory, probes: list[Floats]) -> tup
     lines, scatter = np.empty((2, len(probes))), np.empty(len(probes))
     for planet, (times, end) in enumerate(zip(probes, ends, strict=True)):
         own = slice(end - len(times), end)
-        lag = _lag(positions[own, planet], velocities[own, planet], exact[planet, :3, own].T)
+        lag = lag_behind(positions[own, planet], velocities[own, planet], exact[planet, :3, own].T)
         elapsed = times - times.mean()
         slope = elapsed @ lag / (elapsed @ elapsed)
         lines[:, planet] = lag.mean() + slope * (trajectory.epoch - times.mean()), slope
         scatter[planet] = np.std(lag - slope * elapsed)
     return lines, scatter
-
-
-def _lag(position: Floats, velocity: Floats, other: Floats) -> Floats:
-    """The angle along the orbit from `other` to `position`, over the angular velocity."""
-    normal = np.cross(position, velocity)
-    momentum = np.linalg.norm(normal, axis=1)
-    angle = np.arctan2(
-        (np.cross(other, position) * normal).sum(axis=1) / momentum, (other * position).sum(axis=1)
-    )
-    return np.unwrap(angle) * (position**2).sum(axis=1) / momentum

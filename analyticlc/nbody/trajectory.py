@@ -8,7 +8,7 @@ import numpy as np
 
 from analyticlc.compiled import Floats
 from analyticlc.constants import SOLAR_RADIUS, G
-from analyticlc.conversions.keplerian import masses_of
+from analyticlc.conversions.keplerian import are_bound, masses_of
 from analyticlc.errors import NoOrbitError
 from analyticlc.nbody.oblateness import bulge_force
 from analyticlc.system import System
@@ -29,6 +29,12 @@ def check_length(system: System, days: float) -> None:
             f"N-body: {days:,.0f} days are {days / inner.period:,.0f} orbits of {inner.name}, "
             f"but the limit is {MAX_ORBITS:,}; choose a shorter span"
         )
+
+
+def check_bound(states: Floats, mu: Floats) -> None:
+    """Refuse to start from states, shape (planets, 6), that are not all on ellipses."""
+    if not are_bound(states, mu):
+        raise unstable("a planet starts unbound")
 
 
 def new_simulation(system: System, states: Floats, time: float) -> "rebound.Simulation":
@@ -97,6 +103,16 @@ class Trajectory:
             cause = _mishap(self.system, simulation, isinstance(event, rebound.Escape))
             raise unstable(f"{cause} at time {origin + simulation.t:.1f}") from None
         return bodies[:, 1:] - bodies[:, :1]
+
+
+def lag_behind(position: Floats, velocity: Floats, other: Floats) -> Floats:
+    """The days by which the positions `other` trail states along the orbit. All have shape (times, 3)."""
+    normal = np.cross(position, velocity)
+    momentum = np.linalg.norm(normal, axis=1)
+    angle = np.arctan2(
+        (np.cross(other, position) * normal).sum(axis=1) / momentum, (other * position).sum(axis=1)
+    )
+    return np.unwrap(angle) * (position**2).sum(axis=1) / momentum
 
 
 def unstable(cause: str) -> NoOrbitError:

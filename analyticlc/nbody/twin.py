@@ -13,7 +13,7 @@ from analyticlc.model import Model
 from analyticlc.nbody.conjunctions import conjunctions
 from analyticlc.nbody.difference import Difference, difference
 from analyticlc.nbody.ephemeris import match, model_states, probe_times
-from analyticlc.nbody.trajectory import Trajectory, check_length, new_simulation, unstable
+from analyticlc.nbody.trajectory import Trajectory, check_bound, check_length, new_simulation
 from analyticlc.observables import reflex
 from analyticlc.observables.light_curve import light_curve
 from analyticlc.observables.transits import Transits
@@ -140,6 +140,5 @@ def _best_states(model: Model, time: float) -> Floats:
         states = None
     if states is None or not are_bound(states, mu_of(model.system)):
         states = model_states(model, time)
-    if not are_bound(states, mu_of(model.system)):
-        raise unstable("a planet starts unbound")
+    check_bound(states, mu_of(model.system))
     return states

@@ -164,3 +164,21 @@ def test_unclear_scales_are_named(header, level, message, system, write):
     text = header + "".join(f"\n{2455000 + n / 50} {level + 0.3 * np.sin(n * n)}" for n in range(60))
     with pytest.raises(ValueError, match=message):
         alc.read_light_curve(write(text), system)
+
+
+def test_magnitudes_that_pass_for_flux_are_pointed_out(system, write):
+    times = np.arange(130, 170, 0.02)
+    flux = np.random.default_rng(0).normal(alc.Model(system, coupling="none").flux(times), 1e-4)
+    path = write("".join(f"{t} {-2.5 * np.log10(f)} 0.0001\n" for t, f in zip(times, flux, strict=True)))
+    assert "columns={'magnitude': 1}" in " ".join(alc.read_light_curve(path, system, time_origin=K).notes)
+    settled = alc.read_light_curve(path, system, columns={"magnitude": 1})
+    assert "rises" not in " ".join(settled.notes) and settled.flux == pytest.approx(flux, abs=2e-5)
+
+
+def test_errors_larger_than_the_flux_need_a_unit(system, write):
+    path = write(
+        "bkjd,flux,err\n" + "".join(f"{130 + n / 50},{1 + 1e-4 * np.sin(n)},100\n" for n in range(60))
+    )
+    with pytest.raises(ValueError, match="units=.'error': 'ppm'"):
+        alc.read_light_curve(path, system)
+    assert alc.read_light_curve(path, system, units={"error": "ppm"}).error == pytest.approx(1e-4, rel=1e-3)

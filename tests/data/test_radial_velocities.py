@@ -173,3 +173,15 @@ def test_two_reductions_are_not_guessed_between(system, write):
 def test_other_kinds_are_refused(text, system, write):
     with pytest.raises(ValueError, match="no column holds the velocity"):
         alc.read_radial_velocities(write(text), system)
+
+
+def test_two_zero_points_under_one_label_are_pointed_out(system, points, write):
+    text = "BJD,RV,err,Ref\n" + "".join(f"{r.t + K},{r.v},{r.e},{r.i}\n" for r in points)
+    assert "two groups" in " ".join(alc.read_radial_velocities(write(text), system).notes)
+    parted = alc.read_radial_velocities(write(text), system, columns={"instrument": "Ref"})
+    assert "two groups" not in " ".join(parted.notes) and len(set(parted.instrument)) == 2
+
+
+def test_a_prefix_does_not_hide_mjd(system, points, write):
+    text = "Time [eMJD],RV,err\n" + "".join(f"{r.t + K - 2400000.5},{r.v},{r.e}\n" for r in points[:25])
+    assert alc.read_radial_velocities(write(text), system).time[0] == pytest.approx(points[0].t, abs=1e-6)

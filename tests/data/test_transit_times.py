@@ -195,3 +195,41 @@ def test_keywords_settle_columns_units_and_rows(system, transits, write):
 def test_what_stays_unclear_is_named(text, keywords, message, system, write):
     with pytest.raises(ValueError, match=message):
         alc.read_transit_times(write(text), system, **keywords)
+
+
+@pytest.mark.parametrize("header", ["t16,t50,t84\n", "tc_p16,tc_p50,tc_p84\n", ""])
+def test_percentiles_give_a_time_and_its_error(header, system, transits, write):
+    rows = transits["c"]
+    text = header + "".join(f"{r.t - 0.9 * r.e},{r.t},{r.t + 1.1 * r.e}\n" for r in rows)
+    found = alc.read_transit_times(write(text), system)["c"]
+    assert found.time == pytest.approx([r.t for r in rows], abs=1e-8)
+    assert found.error == pytest.approx([r.e for r in rows], rel=1e-4)
+
+
+def test_contacts_are_not_percentiles(system, transits, write):
+    rows = transits["c"]
+    text = "".join(f"{r.t - r.dur / 2} {r.t} {r.t + r.dur / 2} {r.e}\n" for r in rows)
+    found = alc.read_transit_times(write(text), system)["c"]
+    assert found.time == pytest.approx([r.t for r in rows], abs=1e-8)
+    assert found.error == pytest.approx([r.e for r in rows])
+
+
+@pytest.mark.parametrize(("name", "size"), [("tc_var", 4e-6), ("T23 (h)", 3.1)])
+def test_a_length_of_time_is_no_planet(name, size, system, transits, write):
+    text = f"tc,err,{name}\n" + "".join(f"{r.t},{r.e},{size * r.dur / 0.15}\n" for r in transits["c"])
+    assert list(alc.read_transit_times(write(text), system)) == ["c"]
+
+
+def test_an_offset_takes_its_unit_from_a_comment_or_says_what_it_assumed(system, transits, write):
+    rows = transits["c"]
+    text = "Tcalc,O-C,err\n" + "".join(f"{r.c},{24 * r.oc},{24 * r.e}\n" for r in rows)
+    found = alc.read_transit_times(write("# Tcalc in days. O-C and errors are in hours.\n" + text), system)
+    assert found["c"].time == pytest.approx([r.t for r in rows], abs=1e-8)
+    assert found["c"].error == pytest.approx([r.e for r in rows])
+    assert "'O-C' to be in days" in notes(alc.read_transit_times(write(text), system))
+
+
+def test_a_factor_in_a_name_is_refused(system, transits, write):
+    text = "Tc,err x 10^3\n" + "".join(f"{r.t},{1000 * r.e}\n" for r in transits["c"])
+    with pytest.raises(ValueError, match="has a factor"):
+        alc.read_transit_times(write(text), system)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.tables.cells import DATE, is_gap, numbers, split_error
 
 NO_VALUE = (-999.0, -9999.0, -99999.0, -999999.0, -9999999.0)

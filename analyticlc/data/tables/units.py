@@ -25,6 +25,7 @@ SCALES = {
     dimension: {word: scale for words, scale in scales.items() for word in words.split()}
     for dimension, scales in _SPELLINGS.items()
 }
+DAYS = SCALES["time"]
 UNITS = frozenset(word for scales in SCALES.values() for word in scales) - {"jd", "bjd", "hjd", "relative"}
 
 
