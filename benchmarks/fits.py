@@ -62,8 +62,26 @@ def flux(folder: Path) -> None:
             f"  {name}: TTV {1440 * ttv.std():.2f} min rms. Published TTVs are {slope:.2f} times these, and "
             f"differ by {np.std((series.residual / error)[good]):.2f} errors rms ({np.sum(~good)} outliers)"
         )
+        ratio, spread = singly_over_fitted(result.model, curve, name)
+        print(f"     TTVs from one transit at a time are {ratio:.2f} +/- {spread:.2f} times the fitted ones")
         linear, true = (1e6 * folded_scatter(result.model, curve, name, on_line) for on_line in (True, False))
         print(f"     scatter at the edges: {linear:.0f} ppm folded on a line, {true:.0f} on the fitted times")
+
+
+def singly_over_fitted(model: alc.Model, curve: alc.LightCurve, name: str) -> tuple[float, float]:
+    """The slope, and its error, of TTVs timed one by one with a lone planet's transit against the model's."""
+    planet, transits = model.system[name], model.transits(curve.time.min(), curve.time.max())
+    others = np.concatenate([each.time for other, each in transits.items() if other != name])
+    alone = alc.Model(replace(model.system, planets=(planet,)))
+    shifts, pairs = np.linspace(-0.015, 0.015, 301), []
+    for line, ttv in zip(transits[name].time - transits[name].ttv, transits[name].ttv, strict=True):
+        rows = (np.abs(curve.time - line) < 0.25) & (curve.exposure > 0.01)
+        if rows.sum() > 20 and np.abs(others - line).min() > 0.3:
+            x = curve.time[rows] - line
+            trends = curve.flux[rows] / alone.flux(planet.t0 + x - shifts[:, None], 0.0204)
+            pairs.append((ttv, shifts[np.polyfit(x, trends.T, 2, full=True)[1].argmin()]))
+    (slope, _), covariance = np.polyfit(*np.transpose(pairs), 1, cov=True)
+    return float(slope), float(np.sqrt(covariance[0, 0]))
 
 
 def folded_scatter(model: alc.Model, curve: alc.LightCurve, name: str, on_line: bool) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, Term, TimingTerm, VelocityTerm, has_durations
 from analyticlc.model import Model
+from analyticlc.observables.transits import Transits
+from analyticlc.system import System
 
 EPHEMERIS = ("period", "t0")
 DYNAMICS = ("mass", "eccentricity")
@@ -27,7 +29,8 @@ def default_vary(model: Model, terms: Sequence[Term]) -> list[str]:
             tilted.update(term.planets)
         else:
             names += _names(everyone, DYNAMICS)
-            names += _names([name for name in everyone if not transits(model, name)], EPHEMERIS)
+            unseen = [name for name in everyone if first_conjunction(model.system, name).duration[0] == 0]
+            names += _names(unseen, EPHEMERIS)
         if isinstance(term, AstrometryTerm):
             names += ["node", "inclination"]
     # Without astrometry only differences of nodes show, so the innermost stays.
@@ -43,10 +46,9 @@ def held_ephemerides(model: Model, terms: Sequence[Term]) -> list[str]:
     return _names([p.name for p in model.system.planets if f"{p.name}.period" not in varied], EPHEMERIS)
 
 
-def transits(model: Model, name: str) -> bool:
-    """Whether a planet crosses the star at its `t0`."""
-    unperturbed = Model(model.system, coupling="none", warn=False)
-    return bool(unperturbed.transit_times({name: [0]})[name].duration[0] > 0)
+def first_conjunction(system: System, name: str) -> Transits:
+    """A planet's conjunction at its `t0`, on a fixed orbit."""
+    return Model(system, coupling="none", warn=False).transit_times({name: [0]})[name]
 
 
 def _names(planets: Iterable[str], fields: Sequence[str]) -> list[str]:

@@ -1,21 +1,22 @@
 """The best model for any mix of observations."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.observations import Observations
-from analyticlc.fitting.defaults import default_vary, held_ephemerides
+from analyticlc.fitting.defaults import default_vary, first_conjunction, held_ephemerides
 from analyticlc.fitting.parameters import ECCENTRICITY, to_system, to_vector
 from analyticlc.fitting.prior import Prior
 from analyticlc.fitting.problem import Problem, make_problem
 from analyticlc.fitting.result import Fit
 from analyticlc.fitting.search import search, settle
 from analyticlc.fitting.solver import Report, misfit
+from analyticlc.fitting.strict import InvalidModelError
 from analyticlc.fitting.summary import Outcome, summarise
 from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, Residuals, TimingTerm, make_terms
 from analyticlc.fitting.timing import rough_times
@@ -57,7 +58,8 @@ def fit(
         if _is_needed(wider, outcome, len(held)):
             outcome = wider
             notes.append(f"The data disagree with the given {', '.join(held)}, so these were fitted too.")
-    result = summarise(outcome, notes)
+    outcome = _valid_if_possible(outcome, observations, report, notes)
+    result = summarise(outcome, [*notes, *_moved_periods(model, outcome)])
     if progress is not None:
         progress(1.0, result.chi2)
     return result
@@ -93,13 +95,47 @@ def _solve(problem: Problem, observations: Sequence[Observations], report: Repor
     return Outcome(problem, solution, [])
 
 
+def _valid_if_possible(
+    best: Outcome, observations: Sequence[Observations], report: Report, notes: list[str]
+) -> Outcome:
+    """The outcome with a strict problem: the best valid model, unless the data are clearly against them all.
+
+    The first search is not confined to them, since the way to a valid solution may cross invalid ground.
+    """
+    problem, strict = best.problem, replace(best.problem, strict=True)
+    if math.isfinite(strict.cost(best.solution.vector)):
+        return best._replace(problem=strict)
+    try:
+        valid = _solve(replace(strict, inflation=()), observations, report)
+    except InvalidModelError:
+        return best
+    loss = misfit(problem, valid.solution.vector) - misfit(problem, best.solution.vector)
+    if loss > SIGNIFICANT:
+        return best
+    if loss > 1:
+        notes.append(
+            f"This is the best valid model. An invalid one fits better, by {loss:.1f} in chi-squared, so the "
+            "truth may lie beyond the theory's range."
+        )
+    return valid
+
+
+def _moved_periods(given: Model, outcome: Outcome) -> Iterator[str]:
+    """Misnamed or misnumbered transits can be fitted well, but only with another period."""
+    fitted = outcome.problem.model(outcome.solution.vector).system
+    for planet in given.system.planets:
+        if abs(fitted[planet.name].period / planet.period - 1) > 0.1:
+            yield (
+                f"The period of {planet.name} moved from {planet.period:.5g} to "
+                f"{fitted[planet.name].period:.5g} d. Check that the data are its own, and numbered rightly."
+            )
+
+
 def _off_centre(problem: Problem) -> Floats:
     """The start, with varied inclinations moved off dead centre, where no slope leads away."""
     vector = problem.start
-    unperturbed = Model(problem.system, coupling="none", warn=False)
     for index in np.flatnonzero(problem.where("inclination")):
-        name = problem.parameters[index].planet
-        transit = unperturbed.transit_times({name: [0]})[name]
+        transit = first_conjunction(problem.system, problem.parameters[index].planet)
         if abs(transit.impact[0]) < LEAST_IMPACT:
             tilt = math.degrees(LEAST_IMPACT / transit.separation[0])
             vector[index] = 90.0 + (tilt if vector[index] > 90 else -tilt)

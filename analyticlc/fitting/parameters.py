@@ -9,7 +9,7 @@ import numpy as np
 
 from analyticlc.bodies import Planet
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.system import System
 
 ECCENTRICITY = ("e_cos_omega", "e_sin_omega")

@@ -1,12 +1,13 @@
 """The posterior of a fit, as a function for samplers."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.observations import Observations
 from analyticlc.fitting.problem import Problem, make_problem
 from analyticlc.model import Model
@@ -16,14 +17,14 @@ class LogProbability:
     """The log-posterior that `fit` maximises, for emcee and its like. Picklable and thread-safe.
 
     It takes the same arguments as `fit`. Called with a vector of values in the order of `names`, it gives
-    the log-posterior up to a constant, or -inf where there is no model: a negative mass, crossing orbits,
-    an exact resonance.
+    the log-posterior up to a constant, or -inf where there is no valid model: a negative mass, crossing
+    orbits, or a `validity` of "invalid". A "degraded" model counts as valid.
     """
 
     def __init__(
         self, model: Model, *observations: Observations, vary: str | Iterable[str] | None = None
     ) -> None:
-        self._problem = make_problem(model, observations, vary)
+        self._problem = replace(make_problem(model, observations, vary), strict=True)
 
     @classmethod
     def _of(cls, problem: Problem) -> "LogProbability":
@@ -49,7 +50,10 @@ class LogProbability:
         return -self._problem.cost(self._checked(vector)) / 2
 
     def _checked(self, vector: ArrayLike) -> Floats:
-        values = np.asarray(vector, dtype=float)
+        try:
+            values = np.asarray(vector, dtype=float)
+        except (TypeError, ValueError):
+            refuse("log-probability", "the vector", vector, "it must be numbers, in the order of names")
         if values.shape != (len(self._problem.parameters),):
             rule = f"it must hold one value for each of {self.names}"
             refuse("log-probability", "the vector's shape", values.shape, rule)

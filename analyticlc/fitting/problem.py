@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from analyticlc.bodies import Planet
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.observations import Observations
 from analyticlc.fitting import robust
 from analyticlc.fitting.defaults import default_vary
 from analyticlc.fitting.parameters import Parameter, parse, to_system, to_vector
 from analyticlc.fitting.prior import Prior
+from analyticlc.fitting.strict import StrictModel
 from analyticlc.fitting.terms import FluxTerm, Residuals, Term, make_terms
 from analyticlc.model import Model
 from analyticlc.system import System
@@ -26,6 +27,7 @@ class Problem:
         system: gives every value that doesn't vary.
         order, coupling: of the model.
         inflation: a factor on the errors of each series of residuals; none if empty.
+        strict: whether an invalid model counts as no model. Fixed orbits need no theory, and always count.
     """
 
     system: System
@@ -35,6 +37,7 @@ class Problem:
     prior: Prior
     terms: Sequence[Term]
     inflation: tuple[float, ...] = ()
+    strict: bool = False
 
     @property
     def start(self) -> Floats:
@@ -54,8 +57,12 @@ class Problem:
 
     def series(self, vector: Floats) -> list[Residuals]:
         """The residuals of all the data. Raises `ValueError` where there is no model."""
-        model = self.model(vector)
-        _refuse_crossing(model.system)
+        system = to_system(self.system, self.parameters, vector)
+        _refuse_crossing(system)
+        if self.strict and self.coupling != "none":
+            model: Model = StrictModel(system, self.order, self.coupling)
+        else:
+            model = Model(system, self.order, self.coupling, warn=False)
         return [series for term in self.terms for series in term(model)]
 
     def deviations(self, series: Sequence[Residuals]) -> Floats:
@@ -78,7 +85,7 @@ def make_problem(
     model: Model, observations: Sequence[Observations], vary: str | Iterable[str] | None
 ) -> Problem:
     """The problem of fitting a model to observations."""
-    terms = make_terms(quiet(model), observations)
+    terms = make_terms(_quiet(model), observations)
     if not terms:
         raise ValueError("a fit needs observations: transit times, a light curve, RVs or astrometry")
     if any(isinstance(term, FluxTerm) and not len(term.time) for term in terms):
@@ -92,7 +99,7 @@ def make_problem(
     )
 
 
-def quiet(model: Model) -> Model:
+def _quiet(model: Model) -> Model:
     """The same model without its warning. Anything else passes through, to be refused by name."""
     return Model(model.system, model.order, model.coupling, warn=False) if isinstance(model, Model) else model
 

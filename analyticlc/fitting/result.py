@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.fitting.probability import LogProbability
 from analyticlc.model import Model
 
@@ -30,7 +30,8 @@ class Fit:
         covariance: of the parameters, in the order of `values`.
         unconstrained: the parameters that the data hardly constrain.
         notes: sentences on outliers, inflated errors, unconstrained values and the model's validity.
-        log_probability: the posterior that was maximised, inflated errors included, for a sampler.
+        log_probability: the posterior that was maximised, inflated errors included, for a sampler. If the
+            fitted model is invalid, so that there is nothing else to sample, it admits invalid models.
     """
 
     model: Model

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
+from analyticlc.data.arrays import MAD_TO_SIGMA
 
 FREEDOM = 4.0
-MEDIAN_OF_NORMAL = 0.6745  # of |x|, in standard deviations
 
 
 def softened(deviation: Floats, dimensions: int = 1) -> Floats:
@@ -28,7 +28,7 @@ def weight(deviation: Floats) -> Floats:
 
 def scatter(deviation: Floats) -> float:
     """The standard deviation about zero, from the median, so that outliers don't count."""
-    return float(np.median(np.abs(deviation))) / MEDIAN_OF_NORMAL
+    return MAD_TO_SIGMA * float(np.median(np.abs(deviation)))
 
 
 def inflation(deviation: Floats) -> float:

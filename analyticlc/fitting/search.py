@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.fitting.baseline import Baseline
 from analyticlc.fitting.parameters import ECCENTRICITY
 from analyticlc.fitting.problem import Problem
 from analyticlc.fitting.solver import Report, Solution, descend, inflated, misfit
+from analyticlc.fitting.strict import InvalidModelError
 from analyticlc.fitting.terms import AstrometryTerm, FluxTerm, TimingTerm
 
 STARTS = 7
@@ -102,7 +103,8 @@ def _usable(problem: Problem, starts: Iterable[Floats]) -> list[Floats]:
             except ValueError as failure:
                 failures.append(failure)
     if not usable:
-        raise type(failures[0])(f"the fit has nowhere to start: {failures[0]}") from failures[0]
+        cause = max(failures, key=lambda failure: isinstance(failure, InvalidModelError))
+        raise type(cause)(f"the fit has nowhere to start: {cause}") from cause
     return usable
 
 

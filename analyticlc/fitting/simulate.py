@@ -1,25 +1,18 @@
 """Noisy observations of a model, to practise on or to plan with. The noise is white and Gaussian."""
 
 from collections.abc import Mapping
-from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analyticlc.checks import refuse
+from analyticlc.compiled import Floats
 from analyticlc.data import arrays
-from analyticlc.data.arrays import Floats
 from analyticlc.data.observations import Astrometry, LightCurve, RadialVelocities, TransitSeries, TransitTimes
 from analyticlc.model import Model
+from analyticlc.nbody.twin import NBody
 
 NOTE = "Simulated, with white Gaussian noise."
-
-
-class Observable(Protocol):
-    """A `Model` or an `NBody`."""
-
-    def flux(self, times: Any, exposure: Any) -> Floats: ...
-    def radial_velocity(self, times: Any) -> Floats: ...
-    def astrometry(self, times: Any) -> tuple[Floats, Floats]: ...
 
 
 def simulate_transit_times(
@@ -31,6 +24,8 @@ def simulate_transit_times(
         error: in days; one for all planets, or a mapping that names the planets to observe.
         seed: the same one gives the same noise.
     """
+    if not isinstance(model, Model):
+        refuse("simulation", "model", model, "it must be a Model, such as Model(system)")
     transits = model.transits(start, stop)
     errors = error if isinstance(error, Mapping) else dict.fromkeys(transits, error)
     random = np.random.default_rng(seed)
@@ -48,7 +43,7 @@ def simulate_transit_times(
 
 
 def simulate_light_curve(
-    model: Observable,
+    model: Model | NBody,
     times: ArrayLike,
     *,
     error: ArrayLike,
@@ -56,27 +51,33 @@ def simulate_light_curve(
     seed: int | None = None,
 ) -> LightCurve:
     """Relative flux at the given times. `error` and `exposure` (days) are one value, or one for each time."""
-    time = arrays.times("simulation", times)
+    time = _times(model, times)
     flux = _with_noise(model.flux(time, exposure), error, np.random.default_rng(seed))
     return LightCurve(time, flux, error, exposure, notes=[NOTE])
 
 
 def simulate_radial_velocities(
-    model: Observable, times: ArrayLike, *, error: ArrayLike, seed: int | None = None
+    model: Model | NBody, times: ArrayLike, *, error: ArrayLike, seed: int | None = None
 ) -> RadialVelocities:
     """The star's velocity at the given times. `error` (m/s) is one value, or one for each time."""
-    time = arrays.times("simulation", times)
+    time = _times(model, times)
     velocity = _with_noise(model.radial_velocity(time), error, np.random.default_rng(seed))
     return RadialVelocities(time, velocity, error, notes=[NOTE])
 
 
 def simulate_astrometry(
-    model: Observable, times: ArrayLike, *, error: ArrayLike, seed: int | None = None
+    model: Model | NBody, times: ArrayLike, *, error: ArrayLike, seed: int | None = None
 ) -> Astrometry:
     """The star's offset at the given times. `error` (µas, each axis) is one value, or one for each time."""
-    time, random = arrays.times("simulation", times), np.random.default_rng(seed)
+    time, random = _times(model, times), np.random.default_rng(seed)
     north, east = (_with_noise(axis, error, random) for axis in model.astrometry(time))
     return Astrometry(time, north, east, error, notes=[NOTE])
+
+
+def _times(model: object, times: ArrayLike) -> Floats:
+    if not isinstance(model, Model | NBody):
+        refuse("simulation", "model", model, "it must be a Model, such as Model(system), or an NBody")
+    return arrays.times("simulation", times)
 
 
 def _with_noise(values: Floats, error: ArrayLike, random: np.random.Generator) -> Floats:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.fitting import robust
 from analyticlc.fitting.parameters import Parameter
 from analyticlc.fitting.problem import Problem

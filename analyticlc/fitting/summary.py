@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.fitting import robust
 from analyticlc.fitting.comparison import Comparison
 from analyticlc.fitting.probability import LogProbability
@@ -40,14 +40,15 @@ class Outcome(NamedTuple):
 
 def summarise(outcome: Outcome, notes: Sequence[str]) -> Fit:
     """The `Fit` for an outcome, with the given notes first."""
-    problem, vector = outcome.problem, outcome.solution.vector
+    posterior, vector = outcome.problem, outcome.solution.vector
+    problem = replace(posterior, strict=False)  # derivatives and rival solutions may lie past the edge
     names = [parameter.name for parameter in problem.parameters]
     model, comparison = problem.model(vector, warn=True), Comparison(tuple(problem.series(vector)))
     covariance = _covariance(problem, vector)
     errors = np.sqrt(np.diag(covariance))
     vague = (errors > PRIOR_LED * problem.prior.width) | (problem.where("mass", "radius") & (errors > vector))
     unconstrained = tuple(name for name, is_vague in zip(names, vague, strict=True) if is_vague)
-    notes = [*notes, *_validity_notes(model, comparison.series), *_search_notes(outcome, errors)]
+    notes = [*notes, *_validity_notes(model, comparison.series), *_search_notes(problem, outcome, errors)]
     if unconstrained:
         notes.append(f"The data hardly constrain {', '.join(unconstrained)}: these are not measurements.")
     return Fit(
@@ -59,7 +60,7 @@ def summarise(outcome: Outcome, notes: Sequence[str]) -> Fit:
         covariance=covariance,
         unconstrained=unconstrained,
         notes=(*notes, *_data_notes(problem, comparison.series)),
-        log_probability=LogProbability._of(replace(problem, system=model.system)),
+        log_probability=LogProbability._of(replace(posterior, system=model.system)),
     )
 
 
@@ -85,8 +86,8 @@ def _validity_notes(model: Model, series: Sequence[Residuals]) -> Iterator[str]:
         yield f"The fitted model is {validity.level}, which the uncertainties leave out: {reasons}."
 
 
-def _search_notes(outcome: Outcome, errors: Floats) -> Iterator[str]:
-    problem, (best, _, converged), others = outcome
+def _search_notes(problem: Problem, outcome: Outcome, errors: Floats) -> Iterator[str]:
+    _, (best, _, converged), others = outcome
     if not converged:
         yield "The fit had not quite converged. Fit again from its model to go on."
     for other in others:

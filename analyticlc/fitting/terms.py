@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analyticlc.checks import refuse
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.observations import (
     Astrometry,
     LightCurve,
@@ -15,9 +15,11 @@ from analyticlc.data.observations import (
     TransitSeries,
     TransitTimes,
 )
+from analyticlc.data.origins import FULL_DATE
 from analyticlc.fitting.baseline import Baseline
 from analyticlc.fitting.windows import find_windows
 from analyticlc.model import Model
+from analyticlc.system import System
 
 TREND_DEGREE = 2
 
@@ -184,4 +186,19 @@ def make_terms(model: Model, observations: Iterable[Observations], *, align: boo
                 "each must be TransitTimes, a LightCurve, RadialVelocities or Astrometry, as its own argument"
             )
             refuse("comparing with observations", "one of the observations", data, rule)
+        _check_axis(model.system, data)
     return terms
+
+
+def _check_axis(system: System, data: Observations) -> None:
+    """Refuse full Julian dates beside a system that counts its days from elsewhere."""
+    if isinstance(data, TransitTimes):
+        misses = (one.time - system[name].t0 - one.number * system[name].period for name, one in data.items())
+        is_apart = any(np.abs(miss).max() > FULL_DATE for miss in misses)
+    else:
+        is_apart = system.time_origin > FULL_DATE and data.time.max() > FULL_DATE
+    if is_apart:
+        raise ValueError(
+            "the observations and the system are on different time axes, over 2 million days apart. Give "
+            f"times as BJD less the system's time_origin, {system.time_origin:.10g}, as the readers do"
+        )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analyticlc.data.arrays import Floats
+from analyticlc.compiled import Floats
 from analyticlc.data.observations import TransitSeries, TransitTimes
 from analyticlc.fitting import robust
 from analyticlc.fitting.solver import Report

@@ -135,3 +135,16 @@ def test_a_doubtful_model_is_noted_without_a_warning(recwarn):
 def test_a_start_without_an_orbit_is_refused(pair, times, changed):
     with pytest.raises(ValueError, match="nowhere to start.*cross"):
         alc.fit(changed(pair, b={"eccentricity": 0.5}), times, vary="mass")
+
+
+def test_full_dates_beside_a_reduced_axis_are_refused(pair, times):
+    b = times["b"]
+    with pytest.raises(ValueError, match="different time axes"):
+        alc.fit(pair, alc.TransitTimes({"b": alc.TransitSeries(b.number, b.time + 2454833, b.error)}))
+    with pytest.raises(ValueError, match="different time axes.*2454833"):
+        alc.compare(alc.Model(alc.preset("Kepler-18")), alc.RadialVelocities([2455000.0], [3.0], 1.0))
+
+
+def test_transits_under_the_wrong_name_are_suspected(pair, times):
+    result = alc.fit(pair, alc.TransitTimes({"b": times["c"], "c": times["b"]}), vary=["period", "t0"])
+    assert "The period of b moved from 11.551 to 17.683" in " ".join(result.notes)

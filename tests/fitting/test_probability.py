@@ -82,3 +82,37 @@ def test_dask_gives_the_same_chain(fitted):
     cluster = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
     with Client(**cluster, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as client:
         assert np.array_equal(chain(fitted, 3, client.get_executor()), chain(fitted, 3))
+
+
+def test_an_invalid_model_means_minus_infinity(pair, times, recwarn):
+    probability = alc.LogProbability(pair, times, vary="c.period")
+    levels = set()
+    for delta in (0.02, 0.006, 0.001):  # ever nearer to 3:2
+        vector = [11.551 * 1.5 * (1 + delta)]
+        level = probability.model(vector).validity(0, 1500).level
+        assert np.isfinite(probability(vector)) == (level != "invalid")
+        levels.add(level)
+    assert "invalid" in levels and len(levels) > 1 and not recwarn
+
+
+def test_fixed_orbits_are_never_invalid(pair, times):
+    fixed = alc.Model(pair.system, coupling="none")
+    assert np.isfinite(alc.LogProbability(fixed, times, vary="c.period")([11.551 * 1.5 * 1.001]))
+
+
+def test_a_fit_that_can_only_be_invalid_says_so_and_can_be_sampled(pair, changed):
+    locked = changed(pair, c={"period": 11.551 * 1.5 * 1.001})
+    data = alc.simulate_transit_times(locked, 0, 500, error=1e-3, seed=0)
+    result = alc.fit(locked, data, vary="t0")
+    assert result.notes[0].startswith("The fitted model is invalid")
+    assert np.isfinite(result.log_probability(result.draw(1, seed=0)[0]))
+    assert alc.LogProbability(locked, data, vary="t0")(result.log_probability.start) == -np.inf
+
+
+def test_a_fit_prefers_a_valid_model_that_is_nearly_as_good(pair, changed):
+    truth = changed(pair, c={"mass": 600})
+    assert truth.validity(0, 1500).level == "invalid"
+    exact = truth.transits(0, 1500)["b"]
+    vague = alc.TransitTimes({"b": alc.TransitSeries(exact.number, exact.time, 5 * exact.ttv.std())})
+    result = alc.fit(pair, vague, vary="c.mass")
+    assert result.model.validity(0, 1500).level != "invalid" and result.values["c.mass"] > 20

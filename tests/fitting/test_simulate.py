@@ -33,3 +33,10 @@ def test_only_named_planets_that_transit_are_seen(pair, changed):
 def test_bad_requests_are_refused(pair, stop, error, message):
     with pytest.raises(ValueError, match=message):
         alc.simulate_transit_times(pair, 0, stop, error=error)
+
+
+def test_a_system_in_place_of_a_model_is_named(pair):
+    with pytest.raises(ValueError, match=r"Model\(system\)"):
+        alc.simulate_transit_times(pair.system, 0, 100, error=1e-3)
+    with pytest.raises(ValueError, match=r"Model\(system\)"):
+        alc.simulate_radial_velocities(pair.system, [1.0], error=1.0)
