@@ -15,6 +15,18 @@ from explorer.state import State
 
 UNDO_DEPTH = 50
 _WORTH_UNDOING = ("system", "datasets", "pinned", "order", "coupling", "start", "duration", "home")
+_KEPT_BY_UNDO = {
+    "nbody",
+    "solo",
+    "align",
+    "split",
+    "impact",
+    "fold",
+    "cadence",
+    "sky",
+    "measure",
+    "viewpoint",
+}
 _REFIT_AXES = ("home", "datasets", "solo", "split", "fold", "span_zoom", "wobble_zoom", "triple", "duration")
 
 
@@ -65,10 +77,8 @@ class Session:
         if not changed:
             return
         undone = len(self._history) < depth
-        if changed.intersection(_WORTH_UNDOING) and not undone:
-            if gesture is None or gesture != self._gesture:
-                self._history = [*self._history[1 - UNDO_DEPTH :], (label, before)]
-            self._gesture = gesture
+        if not undone:
+            self._record(label, gesture, before, changed)
         if "home" in changed:
             self.memory.clear()
         if undone or changed.intersection(_REFIT_AXES) or (self.state.solo and "planet" in changed):
@@ -76,6 +86,16 @@ class Session:
         self.scene, self.touched = Scene(self.state), True
         for watcher in self.watchers:
             watcher()
+
+    def _record(self, label: str, gesture: object, before: dict[str, Any], changed: set[str]) -> None:
+        """Add a change of the model or data to the history. A mere change of view outlasts every Undo."""
+        if changed.intersection(_WORTH_UNDOING):
+            if gesture is None or gesture != self._gesture:
+                self._history = [*self._history[1 - UNDO_DEPTH :], (label, before)]
+            self._gesture = gesture
+        else:
+            for _, earlier in self._history:
+                earlier.update({name: getattr(self.state, name) for name in changed & _KEPT_BY_UNDO})
 
     @contextmanager
     def attempt(self, label: str, gesture: object = None) -> Iterator[None]:

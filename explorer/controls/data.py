@@ -7,6 +7,7 @@ from explorer import uploads, words
 from explorer.controls import status, widgets
 from explorer.controls.widgets import Control
 from explorer.desk import VARY, Desk, describe
+from explorer.scene import Match
 from explorer.session import Session
 
 
@@ -57,12 +58,7 @@ def _datasets(session: Session, desk: Desk) -> list[Control]:
     for place, dataset in enumerate(session.state.datasets):
         said, notes = describe(dataset), list(dataset.observations.notes)
         if matches:
-            match = matches[place]
-            said = (
-                f"{said} · χ² {words.chi2(match.comparison.chi2)}"
-                if match.comparison
-                else f"Not compared: {match.error}"
-            )
+            said = _compared(matches[place])
         shown = widgets.dialog(dataset.label, ("", [said]), ("What was inferred", notes))
         show = partial(session.effects.append, shown)
         controls += widgets.row(
@@ -73,6 +69,15 @@ def _datasets(session: Session, desk: Desk) -> list[Control]:
             ),
         )
     return controls
+
+
+def _compared(match: Match) -> str:
+    if not (comparison := match.comparison):
+        return f"Not compared: {match.error}"
+    said = describe(match.dataset)
+    if isinstance(match.dataset.observations, alc.LightCurve):
+        said += f", {comparison.points:,} used"
+    return f"{said} · χ² {words.chi2(comparison.chi2)}"
 
 
 def _fit(session: Session, desk: Desk) -> list[Control]:

@@ -49,6 +49,12 @@ function keepKeys(node, host) {
   })
 }
 
+function shrinkOnEscape(node) {
+  node.addEventListener("keydown", ({key}) => {
+    if (key === "Escape" && !node.querySelector("dialog")) node.querySelector(".large")?.classList.remove("large")
+  })
+}
+
 /** A notebook's cell is narrow, so there the app offers to fill the screen. */
 function offerFullScreen(node) {
   const toggle = element("button", "full-screen", "Full screen")
@@ -99,6 +105,7 @@ export function render({model, view}) {
 
   node.classList.toggle("own-page", ownPage)
   acceptDrops(node, channel)
+  shrinkOnEscape(node)
   const fragment = () => ownPage ? location.hash.slice(1) : ""
   if (ownPage) {
     addEventListener("hashchange", () => channel.send({type: "link", link: fragment()}))

@@ -105,6 +105,11 @@ def test_a_preset_a_tap_and_a_zoom(app):
     expect(app[".control-unzoom-ttv"]).to_be_visible()
     assert app.page.evaluate(f"(name) => {FIND}.x_range.end", "impact") == pytest.approx(700, abs=10)
 
+    app[".plot-ttv .enlarge"].click()
+    expect(app[".card.large"]).to_have_count(1)
+    app.page.keyboard.press("Escape")
+    expect(app[".card.large"]).to_have_count(0)
+
 
 def test_dragging_through_a_resonance(app):
     app.choose("system", "Paper's pair")

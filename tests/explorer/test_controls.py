@@ -104,6 +104,14 @@ def test_an_added_planet_transits_within_the_span(visit):
     assert "Adapted from Kepler-51" in visitor.control("look-for")["text"]
 
 
+def test_undo_leaves_a_later_choice_of_view_alone(visit, pair):
+    visitor = visit(pair)
+    visitor.set("mass", 9)
+    visitor.set("fold", "linear")
+    visitor.press("undo")
+    assert visitor.state.system == pair and visitor.state.fold == "linear"
+
+
 def test_planets_keep_their_colours(visit, chain):
     visitor = visit(chain)
     colors = {name: trace.color for name, trace in visitor.traces("ttv").items()}
