@@ -105,7 +105,7 @@ def invalid_reasons(motion: Motion) -> list[str]:
     reasons, (swing, label) = _pair_reasons(motion.system, table), motion.swing
     if swing >= LARGEST_SWING:
         harmonic = harmonic_of(label)
-        if not (table[np.ix_(list(harmonic), list(harmonic))] >= 1).any():
+        if not (table[np.ix_(list(harmonic), list(harmonic))] >= 1).any():  # or else it is told already
             reasons.append(harmonic_reason(motion.system, harmonic) + _CONSEQUENCES[RESONANT])
     return reasons
 

@@ -23,6 +23,8 @@ from analyticlc.validity.spot_check import MAX_ORBITS, timing_errors
 
 OK_ERROR = 0.04  # of a planet's rms TTV
 _UNEXPLAINED = "The theory lacks some effect here, such as a weak resonance among three planets"
+_NO_BETTER_MODEL = "With more terms the series gives no orbit, so the TTVs may be wholly wrong."
+_GOOD_ORDER = 4  # a lower one is judged by its difference from this
 _FEWEST_TRANSITS, _MOST_TRANSITS = 8, 1500
 
 
@@ -52,10 +54,8 @@ def _numbers(system: System, start: float, stop: float) -> list[Integers]:
     """Each planet's transit numbers in a window, or a scattered few if there are many."""
     numbers = []
     for planet in system.planets:
-        first, last = (
-            math.ceil((start - planet.t0) / planet.period),
-            math.floor((stop - planet.t0) / planet.period),
-        )
+        first = math.ceil((start - planet.t0) / planet.period)
+        last = math.floor((stop - planet.t0) / planet.period)
         if last - first > _MOST_TRANSITS:
             numbers.append(np.unique(np.random.default_rng(0).integers(first, last + 1, _MOST_TRANSITS)))
         else:
@@ -80,61 +80,65 @@ def _sentence(system: System, doubt: Doubt, scale: Floats) -> str:
     return f"{doubt.cause}: the TTV of {system.planets[int(shares.argmax())].name} may be {size}."
 
 
+def _left_out(motion: Motion, best: list[Floats], numbers: list[Integers]) -> Doubt:
+    """What a lower coupling or order lacks, against the best TTVs."""
+    lacks = [] if motion.coupling == "full" else [f'the "{motion.coupling}" coupling']
+    if motion.forced and motion.series.order < _GOOD_ORDER:
+        lacks.append(f"order {motion.series.order}")
+    error = rms_difference(ttvs(motion, numbers) if lacks else best, best)
+    return Doubt(error, f"Effects that matter here are left out by {' and '.join(lacks)}")
+
+
+def _explained(parts: list[Doubt], error: Floats, complete: bool, scale: Floats) -> list[Doubt]:
+    """The whole error, under the name of its largest estimated part; and then the other parts."""
+    parts = sorted(parts, key=lambda doubt: -(doubt.error / scale).max())
+    estimated = np.sqrt(np.sum([part.error**2 for part in parts], axis=0))
+    error = error if complete else np.maximum(error, estimated)
+    cause = parts[0].cause if (estimated / scale).max() > (error / scale).max() / 5 else _UNEXPLAINED
+    return [Doubt(error, cause), *(Doubt(np.minimum(part.error, error), part.cause) for part in parts[1:])]
+
+
 def _judge(motion: Motion, numbers: list[Integers]) -> Validity:
-    """ "ok" or "degraded", for a motion that shows no outright failure."""
-    system, order, coupling = motion.system, motion.series.order, motion.coupling
-    full = motion if coupling == "full" and order >= 4 else Motion(system, max(order, 4), "full")
+    """The verdict on a motion that shows no outright failure."""
+    system, order, full = motion.system, motion.series.order, motion
+    if motion.coupling != "full" or order < _GOOD_ORDER:
+        full = Motion(system, max(order, _GOOD_ORDER), "full")
     best = ttvs(full, numbers)
     scale = np.array([ttv.std() if len(ttv) else 0.0 for ttv in best])
     scale = np.maximum(scale, max(scale.max() / 10, LEAST_TTV))
-
-    own = best if motion is full else ttvs(motion, numbers)
-    lacks = [f'the "{coupling}" coupling'] * (coupling != "full") + [f"order {order}"] * (
-        order < 4 and motion.forced
-    )
-    left_out = Doubt(
-        rms_difference(own, best), f"Effects that matter here are left out by {' and '.join(lacks)}"
-    )
-    error, complete = _measure(full, numbers, scale)
-    if complete and np.all(np.hypot(error, left_out.error) <= OK_ERROR * scale):
+    left_out, (error, complete), doubts = _left_out(motion, best, numbers), _measure(full, numbers, scale), []
+    allowed = np.sqrt(np.maximum((OK_ERROR * scale) ** 2 - left_out.error**2, (OK_ERROR / 2 * scale) ** 2))
+    if not complete or np.any(error > allowed):  # the estimate is slow, so it is made only where it is needed
+        doubts = _explained(estimate(full, best, numbers, scale), error, complete, scale)
+        error = doubts[0].error
+    if np.all(np.hypot(error, left_out.error) <= OK_ERROR * scale):
         return Validity("ok", ())
+    first, *rest = sorted([left_out, *doubts], key=lambda doubt: -(doubt.error / scale).max())
+    large = [doubt for doubt in rest if np.any(doubt.error > OK_ERROR * scale)]
+    return Validity("degraded", tuple(_sentence(system, doubt, scale) for doubt in (first, *large)))
 
-    doubts = [left_out]
-    if not complete or np.any(error > left_out.error):
-        parts = sorted(estimate(full, best, numbers, scale), key=lambda doubt: -(doubt.error / scale).max())
-        estimated = np.sqrt(sum(part.error**2 for part in parts))
-        error = error if complete else np.maximum(error, estimated)
-        if np.all(np.hypot(error, left_out.error) <= OK_ERROR * scale):
-            return Validity("ok", ())
-        explained = (estimated / scale).max() > (error / scale).max() / 5
-        doubts.append(Doubt(error, parts[0].cause if explained else _UNEXPLAINED))
-        doubts += [part._replace(error=np.minimum(part.error, error)) for part in parts[1:3]]
-    doubts.sort(key=lambda doubt: -(doubt.error / scale).max())
-    doubts[1:] = [doubt for doubt in doubts[1:] if np.any(doubt.error > OK_ERROR * scale)]
-    return Validity("degraded", tuple(_sentence(system, doubt, scale) for doubt in doubts))
+
+def _outright_failures(motion: Motion, start: float, stop: float) -> list[str]:
+    motion.states(np.array([start, stop]) - motion.system.reference_time)
+    if motion.severity < 1:
+        numbered_transits(motion, _numbers(motion.system, start, stop))
+    return invalid_reasons(motion)
 
 
 def assess(system: System, order: int, coupling: str, start: float, stop: float) -> Validity:
     """The validity of a model from `start` to `stop`."""
     try:
         motion = Motion(system, order, coupling)
-        motion.states(np.array([start, stop]) - system.reference_time)
-        reasons = invalid_reasons(motion)
-        if not reasons:
-            numbered_transits(motion, _numbers(system, start, stop))
+        reasons = _outright_failures(motion, start, stop)
     except OrbitLost as lost:
         reasons = [no_orbit_reason(system, lost)]
     except NoOrbitError as error:
         reasons = [f"{error}."]
     if reasons:
         return Validity("invalid", tuple(reasons))
-    if (
-        not any(planet.mass for planet in system.planets) or len(system.planets) == 1
-    ):  # no planet pulls on another
+    if len(system.planets) == 1 or not any(planet.mass for planet in system.planets):
         return Validity("ok", ())
     try:
         return _judge(motion, _numbers(system, *_widened(system, start, stop)))
     except (OrbitLost, NoOrbitError):
-        return Validity(
-            "degraded", ("With more terms the series gives no orbit, so the TTVs may be wholly wrong.",)
-        )
+        return Validity("degraded", (_NO_BETTER_MODEL,))
