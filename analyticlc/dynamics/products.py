@@ -23,7 +23,7 @@ from analyticlc.dynamics.resonant import DETUNING, SWING_GAIN
 from analyticlc.dynamics.series import Series
 from analyticlc.dynamics.terms import LEAST_SHARE, NEGLIGIBLE_DAYS, periodic_share, slow_frequency
 
-TOLERANCE = 1e-3  # a product is kept if its bound exceeds this share of the planet's largest variation
+TOLERANCE = 4e-4  # a product is kept if its bound exceeds this share of the planet's largest variation
 MAX_PRODUCTS = 4000  # for each pair; only systems beyond the theory's reach come near it
 SECULAR, PERIODIC = 1, 2
 HARMONIC = np.dtype(

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from analyticlc.compiled import Floats
-from analyticlc.constants import EARTH_MASS, G
 from analyticlc.dynamics.motion import Motion
+from analyticlc.nbody.trajectory import lag_behind, new_simulation
 
 MAX_ORBITS = 3000  # of the innermost planet
 _STEPS_PER_ORBIT = 22
@@ -20,14 +20,8 @@ _MAX_PASSES = 5
 
 def _integrate(motion: Motion, start: Floats, step: float, counts: Floats) -> Floats:
     """Astrocentric positions, (counts, planets, 3), after rising numbers of steps from (planets, 6)."""
-    import rebound
-
-    simulation = rebound.Simulation()
-    simulation.G, simulation.dt = G, step
-    simulation.add(rebound.Particle(m=motion.system.star.mass))
-    for planet, (x, y, z, vx, vy, vz) in zip(motion.system.planets, start.tolist(), strict=True):
-        simulation.add(rebound.Particle(m=planet.mass * EARTH_MASS, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz))
-    simulation.move_to_com()
+    simulation = new_simulation(motion.system, start, 0.0)
+    simulation.dt = step
     simulation.integrator = "whfast"
     whfast = simulation.integrator
     whfast.safe_mode, whfast.keep_unsynchronized, whfast.corrector = 0, 1, 5
@@ -37,17 +31,6 @@ def _integrate(motion: Motion, start: Floats, step: float, counts: Floats) -> Fl
         simulation.synchronize()
         simulation.serialize_particle_data(xyz=row)
     return bodies[:, 1:] - bodies[:, :1]
-
-
-def _lags(states: Floats, positions: Floats) -> Floats:
-    """The days by which positions, shape (n, 3), are behind states, shape (6, n), along the orbit."""
-    position, velocity = states[:3].T, states[3:].T
-    normal = np.cross(position, velocity)
-    momentum = np.linalg.norm(normal, axis=1)
-    angle = np.arctan2(
-        (np.cross(positions, position) * normal).sum(axis=1) / momentum, (positions * position).sum(axis=1)
-    )
-    return angle * (position**2).sum(axis=1) / momentum
 
 
 def timing_errors(motion: Motion, transit_times: list[Floats], enough: Floats) -> Floats:
@@ -69,11 +52,9 @@ def timing_errors(motion: Motion, transit_times: list[Floats], enough: Floats) -
         if not np.isfinite(positions).all():
             break
         for planet, own in enumerate(own_counts):
-            at = np.searchsorted(counts, own) if len(own) > 2 else np.arange(len(counts))
-            lags, elapsed = (
-                _lags(states[planet][:, at], positions[at, planet]),
-                step * (counts[at] - counts[at].mean()),
-            )
+            at = np.searchsorted(counts, np.sort(own)) if len(own) > 2 else np.arange(len(counts))
+            ours, elapsed = states[planet][:, at].T, step * (counts[at] - counts[at].mean())
+            lags = lag_behind(ours[:, :3], ours[:, 3:], positions[at, planet])
             slope = elapsed @ lags / (elapsed @ elapsed)
             errors[planet] = np.std(lags - slope * elapsed) if len(own) > 2 else 0.0
             stretch[planet] *= 1 - slope / 1.5
