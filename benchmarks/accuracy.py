@@ -1,4 +1,4 @@
-"""Print the tables of docs/accuracy.md: the model against N-body, over 1500 days.
+"""Print the tables of docs/accuracy.md: the model against N-body.
 
 python benchmarks/accuracy.py [NUMBER_OF_RANDOM_SYSTEMS]
 """
@@ -37,7 +37,7 @@ def timing_error(model, exact):
 
 
 def window(system):
-    return system.reference_time, system.reference_time + 1500
+    return alc.preset_notes(system.name).span
 
 
 def by_observable():

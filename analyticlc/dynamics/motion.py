@@ -37,6 +37,7 @@ from analyticlc.system import System
 
 COUPLINGS = ("none", "secular", "pairwise", "paper", "full")
 CLOSEST_PERIODS = 1.01  # nearer than this ratio, two planets share an orbit
+_HOPELESS = 3.0  # past this severity the results mean nothing, and care would only make them slow
 _NO_GAINS, _NO_EXTRA_RATES = np.zeros(0), (np.zeros(0, TERM), np.zeros((0, 0), complex))
 _ROW = struct.Struct("7d")  # packs a row in a fraction of the time that NumPy takes
 _DEGREE = math.pi / 180
@@ -82,11 +83,11 @@ class Motion:
             self.series, _table(system), star.mass, bulge, rung, orbits, frame
         )
         self.pairs, self.rows, equations = pairs, rows, Equations(matrix, slopes, vectors)
-        self.severity, self.swing = severity, (0.0, None)
+        self.severity, self.swing, self._hopeless = severity, (0.0, None), severity > _HOPELESS
         self.plan, self.gains = None, _NO_GAINS
         if coupling == "full" and len(pairs):
             corrections = resonant_corrections(self.series, orbits, pairs, rows, equations.matrix)
-            self.plan = plan_products(self.series, orbits, pairs, rows, corrections)
+            self.plan = plan_products(self.series, orbits, pairs, rows, corrections, self._hopeless)
             self.gains = corrections[DRIVE_GAIN]
             add_secular_products(self.series, orbits, pairs, rows, self.plan, equations)
         self.modes = secular_modes(equations, orbits, frame)
@@ -114,7 +115,7 @@ class Motion:
                 fastest * half,
                 max(-first, last),
             )
-            if not error > SERIES_DAYS or degrees >= MOST_DEGREES:
+            if not error > SERIES_DAYS or degrees >= MOST_DEGREES or self._hopeless:
                 break
             degrees += 1 + degrees // 3
         if swing > self.swing[0]:

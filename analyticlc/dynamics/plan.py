@@ -95,9 +95,18 @@ def _collect(harmonics: Records, products: Records, orbits: Records, pairs: Reco
     return Plan(used[:slot], products, targets[:count], max(slowest, slow_frequency(orbits)))
 
 
-def plan_products(series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats) -> Plan:
-    """Choose the products. The choice depends on the system alone, never on the times asked for."""
-    harmonics, share, complete = list_harmonics(series, orbits, pairs, rows, corrections), TOLERANCE, False
+def plan_products(
+    series: Series, orbits: Records, pairs: Records, rows: Floats, corrections: Floats, rough: bool
+) -> Plan:
+    """Choose the products. The choice depends on the system alone, never on the times asked for.
+
+    A `rough` plan keeps only the very largest.
+    """
+    harmonics, share, complete = (
+        list_harmonics(series, orbits, pairs, rows, corrections),
+        0.1 if rough else TOLERANCE,
+        False,
+    )
     while not complete and share < 1e6:
         products, complete = select_products(harmonics, orbits, pairs, series.order, share)
         share *= 4

@@ -64,7 +64,9 @@ def resonant_corrections(
             b = _bounded(overtone * detuning / (square * nu + 1e-300))
             squeeze = (1 - b) / (1 + b) ** 2
             ratio = 1 - 4 * stiffness(orbits, pair, signed(1), j) * square * squeeze * (detuning / nu) ** 3
-            ratio = ratio if ratio > 0.25 else 0.0625 / (0.5 - ratio)
+            ratio = max(
+                ratio, 0.5 - ratio
+            )  # near 0 the pair is caught, and all that matters is to stay finite
             gain = 2 / (1 + math.sqrt(ratio))
             corrections[DETUNING, column], corrections[SWING_GAIN, column] = detuning, gain * squeeze
             corrections[DRIVE_GAIN, column] = gain * ratio
