@@ -56,6 +56,10 @@ def _cache_folder() -> str | None:
     return None
 
 
+# Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it may hand the kernels'
+# work space back to the system after every call, and fetching it again doubles the time of a small model.
+np.empty(2**21)
+
 _CACHE = _cache_folder()
 _OPTIONS: dict[str, Any] = {
     "nogil": True,

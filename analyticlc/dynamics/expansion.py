@@ -1,10 +1,11 @@
 """An expansion: all that is needed for the elements at any time within one span."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from analyticlc.compiled import Complexes, Floats, Records, stage
+from analyticlc.compiled import Complexes, Floats, Records, norm, spliced, stage
 from analyticlc.dynamics.chebyshev import Span, node_times, to_series
 from analyticlc.dynamics.forced import first_order_rates
 from analyticlc.dynamics.hazards import largest_swing
@@ -28,7 +29,7 @@ class Expansion(NamedTuple):
 def usual_degrees(phase: float) -> int:
     """How many Chebyshev terms usually follow the amplitudes while the free elements turn by 2 `phase`."""
     count, error = 1, 2 * phase
-    while error > 2e-7:
+    while error > 6e-7:
         count += 1
         error *= phase / count
     return count
@@ -38,6 +39,15 @@ def usual_degrees(phase: float) -> int:
 def free_at_nodes(modes: Modes, span: Span) -> Complexes:
     """The rows of `free_elements` at a span's nodes."""
     return free_elements(modes, node_times(span))
+
+
+@spliced
+def _free_error(free: Complexes, orbits: Records, phase: float) -> float:
+    """As `series_error`, for the series of the free elements."""
+    worst = 0.0
+    for column in range(free.shape[1]):
+        worst = max(worst, norm(free[-1, column]) / orbits[column % len(orbits)].n ** 2)
+    return math.sqrt(worst) * phase / len(free)
 
 
 @stage
@@ -66,11 +76,6 @@ def expand_over(
     count = integrate(terms, add_planar_rates(terms, count, labels, to_series(rates)), orbits, span)
     terms = Terms(terms.labels[:count], terms.amplitudes[:count])
     swing, index = largest_swing(terms, longest)
-    return (
-        to_series(free),
-        terms.labels,
-        terms.amplitudes,
-        series_error(terms, orbits, span, phase),
-        swing,
-        index,
-    )
+    free = to_series(free)
+    error = max(series_error(terms, orbits, span, phase), _free_error(free, orbits, phase))
+    return free, terms.labels, terms.amplitudes, error, swing, index

@@ -121,16 +121,10 @@ def _set_rates(
     table: Floats, degree: int, column: int, strength: float, h: float, side: int, rates: Complexes
 ) -> None:
     x, y = BY_X + 2 * side, BY_Y + 2 * side
-    rates[degree, L], rates[degree, LONGITUDE], rates[degree, RATE_X], rates[degree, RATE_X + 1] = (
-        planar_rates(
-            strength,
-            h,
-            _entry(table, degree, signed(VALUE), column),
-            _entry(table, degree, BY_L + side, column),
-            _entry(table, degree, x, column),
-            _entry(table, degree, x + 1, column),
-        )
-    )
+    value, by_l = _entry(table, degree, signed(VALUE), column), _entry(table, degree, BY_L + side, column)
+    by_x, by_conjugate = _entry(table, degree, x, column), _entry(table, degree, x + 1, column)
+    found = planar_rates(strength, h, value, by_l, by_x, by_conjugate)
+    rates[degree, L], rates[degree, LONGITUDE], rates[degree, RATE_X], rates[degree, RATE_X + 1] = found
     rates[degree, RATE_Y] = turn(_entry(table, degree, y + 1, column), strength / 2)
     rates[degree, RATE_Y + 1] = turn(_entry(table, degree, y, column), -strength / 2)
 
@@ -172,15 +166,8 @@ def first_order_rates(
                     label.frequency = frequency(orbits, pair, order, j)
                     label.planets[0], label.planets[1], label.planets[2] = pair.planets[0], pair.planets[1], 0
                     label.multiples[0], label.multiples[1], label.multiples[2] = order - j, j, 0
+                    strength, h = pair.strength[side], gain * label.multiples[side]
                     for degree in range(degrees):
-                        _set_rates(
-                            table,
-                            degree,
-                            column,
-                            pair.strength[side],
-                            gain * label.multiples[side],
-                            side,
-                            rates,
-                        )
+                        _set_rates(table, degree, column, strength, h, side, rates)
                     count += 1
     return count

@@ -87,11 +87,11 @@ def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float, s
 
 
 @spliced
-def _coarseness(near: Records, far: Records) -> float:
-    """Near a resonance, first order in the masses errs by far more than the smallest harmonics add."""
+def _coarseness(near: Records, far: Records, second: bool) -> float:
+    """Near a resonance, the next order in the masses is far more than the smallest harmonics add."""
     j = max(2.0, np.rint(near.n / (near.n - far.n)))
     forced = j * far.n / abs(j * far.n - (j - 1) * near.n)  # the forced eccentricity, in the same units
-    return min(max(forced / 4, 1.0), 12.0)
+    return min(max(forced / 12, 1.0), 4.0) if second else min(max(forced / 4, 1.0), 12.0)
 
 
 @spliced
@@ -113,7 +113,7 @@ def make_pairs(orbits: Records, order: int, forced: bool, second: bool) -> Recor
             for degree in range(MAX_ORDER + 1):
                 pair.end[0, degree] = 1
             if forced:
-                smallest = SMALLEST_VARIATION * (1.0 if second else _coarseness(near, far))
+                smallest = SMALLEST_VARIATION * _coarseness(near, far, second)
                 pair.reach = min(max(int(math.log(smallest / 8) / math.log(pair.alpha)), order + 2), MAX_J)
                 _choose_harmonics(
                     pair, orbits, order, math.sqrt(pair.size**2 + inclination / 2) + 1e-3, smallest

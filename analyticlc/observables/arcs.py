@@ -23,6 +23,8 @@ class Arc(NamedTuple):
     n: float
     e_cos: float  # e cos(E) at mid-transit
     e_sin: float
+    inverse: tuple[float, float, float, float]  # w as a series in time, from the first power up
+    trusted: float  # the days from mid-transit within which that series is good to a millionth
 
 
 @inline
@@ -35,8 +37,11 @@ def make_arc(states: Floats, index: int, mu: float, star_radius: float) -> Arc:
     n, rho, unit = math.sqrt(mu * inverse_axis) * inverse_axis, distance * inverse_axis, 1 / star_radius
     e_sin = (x * vx + y * vy + z * vz) * inverse_axis**2 / n
     a, b, c = rho * unit / n, e_sin * unit / n, unit / rho
-    bend = (b * vx - c * x, b * vy - c * y, b * vz - c * z)
-    return Arc((x * unit, y * unit, z * unit), (a * vx, a * vy, a * vz), bend, n, 1 - rho, e_sin)
+    along, bend = (a * vx, a * vy, a * vz), (b * vx - c * x, b * vy - c * y, b * vz - c * z)
+    rate, a, b = n / (2 * rho), e_sin / rho, (2 / 3 - rho) / rho
+    inverse = (rate, -a * rate**2, (2 * a * a - b) * rate**3, a * (1 + 5 * (b - a * a)) * rate**4)
+    trusted = 0.027 / (rate * (3 * abs(a) + math.sqrt(abs(b)) + 0.5))
+    return Arc((x * unit, y * unit, z * unit), along, bend, n, 1 - rho, e_sin, inverse, trusted)
 
 
 @inline
@@ -60,7 +65,7 @@ def time_at(arc: Arc, w: float) -> float:
 
 
 @inline
-def time_slope(arc: Arc, w: float) -> float:
+def _time_slope(arc: Arc, w: float) -> float:
     """d time/d w."""
     inverse = 1 / (1 + w * w)
     return 2 * inverse * (1 + inverse * (2 * arc.e_sin * w - arc.e_cos * (1 - w * w))) / arc.n
@@ -69,10 +74,12 @@ def time_slope(arc: Arc, w: float) -> float:
 @inline
 def parameter_at(arc: Arc, time: float, low: float, high: float) -> float:
     """The w, known to lie from `low` to `high`, at a time from mid-transit."""
-    w = time * arc.n / (2 * (1 - arc.e_cos))
-    w = min(max(w * (1 - w * arc.e_sin / (1 - arc.e_cos) + w * w / 3), low), high)
+    w = time * (arc.inverse[0] + time * (arc.inverse[1] + time * (arc.inverse[2] + time * arc.inverse[3])))
+    if abs(time) < arc.trusted:
+        return w
+    w = min(max(w, low), high)
     for _ in range(60):
-        step = (time_at(arc, w) - time) / time_slope(arc, w)
+        step = (time_at(arc, w) - time) / _time_slope(arc, w)
         if abs(step) <= 1e-5 * (high - low):
             return w - step
         low, high = (low, w) if step > 0 else (w, high)

@@ -12,7 +12,6 @@ from analyticlc.observables.arcs import (
     parameter_at,
     separation_squared,
     time_at,
-    time_slope,
 )
 from analyticlc.observables.occultation import Disc, look_up, tabulate
 
@@ -46,40 +45,25 @@ def _node_count(size: float, clearance: float) -> int:
 
 
 @spliced
-def _average(arc: Arc, table: Floats, ratio: float, low: float, high: float, count: int) -> float:
-    """The blocked light averaged in time, between two values of the arc's parameter."""
-    total = duration = 0.0
-    for node in range(count):
-        w = low + (high - low) * _RULES[count, 0, node]
-        weight = _RULES[count, 1, node] * time_slope(arc, w)
-        total, duration = (
-            total + weight * look_up(table, ratio, separation_squared(arc, w)),
-            duration + weight,
-        )
-    return total / duration
-
-
-@spliced
-def _exposure(arc: Arc, table: Floats, ratio: float, contacts: Floats, opens: float, closes: float) -> float:
+def _exposure(
+    arc: Arc, table: Floats, ratio: float, depth: float, contacts: Floats, opens: float, closes: float
+) -> float:
     """The blocked light over one exposure, cut at the contacts. Those are given by w, then by time."""
-    blocked, depth = 0.0, look_up(table, ratio, separation_squared(arc, 0.0))
+    blocked = 0.0
     for piece in range(3):
         begins, ends = contacts[1, piece], contacts[1, piece + 1]
         first, last = max(opens, begins), min(closes, ends)
         if first > last or (first == last and (opens < closes or last == ends)):
             continue
-        low, high, share, count = contacts[0, piece], contacts[0, piece + 1], 1.0, 1
+        share, count = 1.0, 1
         if first < last:
             share = (last - first) / (closes - opens)
             # A short piece of a long exposure is still resolved, since there may be many such.
             count = _node_count(depth * max(share, 0.2), min(first - begins, ends - last) / (last - first))
-        if count == 1:
-            w = parameter_at(arc, (first + last) / 2, low, high)
-            blocked += share * look_up(table, ratio, separation_squared(arc, w))
-        else:
-            lower = parameter_at(arc, first, low, high) if first > begins else low
-            upper = parameter_at(arc, last, low, high) if last < ends else high
-            blocked += share * _average(arc, table, ratio, lower, upper, count)
+        for node in range(count):
+            time, weight = first + (last - first) * _RULES[count, 0, node], _RULES[count, 1, node]
+            w = parameter_at(arc, time, contacts[0, piece], contacts[0, piece + 1])
+            blocked += share * weight * look_up(table, ratio, separation_squared(arc, w))
     return blocked
 
 
@@ -117,12 +101,14 @@ def subtract_transits(
             contacts[1, i] = time_at(arc, contacts[0, i])
         if contacts[0, 3] == 0:
             continue
+        depth = look_up(table, disc.ratio, separation_squared(arc, 0.0))
         for t in range(first_after(times, middle + contacts[1, 0] - longest / 2), len(times)):
             offset, half = times[t] - middle, exposures[t if len(exposures) > 1 else 0] / 2
             if offset - longest / 2 > contacts[1, 3]:
                 break
             flux[t] = max(
-                flux[t] - _exposure(arc, table, disc.ratio, contacts, offset - half, offset + half), 0.0
+                flux[t] - _exposure(arc, table, disc.ratio, depth, contacts, offset - half, offset + half),
+                0.0,
             )
 
 

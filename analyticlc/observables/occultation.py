@@ -69,7 +69,7 @@ def tabulate(disc: Disc) -> Floats:
 
     The light has a branch point at each contact, so the table is even in roots of the distance to them.
     """
-    count = 16 + int(200 * math.sqrt(min(disc.ratio, 1.0)))
+    count = 10 + int(210 * math.sqrt(min(disc.ratio, 1.0)))
     inner, outer = (1 - disc.ratio) ** 2, (1 + disc.ratio) ** 2
     separations, table = np.empty(2 * count + 2), np.empty((2, count, 4))
     for i in range(count + 1):

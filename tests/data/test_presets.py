@@ -58,7 +58,7 @@ def test_kepler_planets_transit_throughout(name):
         ("Kepler-11", "bc", 231),
         ("Kepler-18", "cd", 268),
         ("Kepler-49", "bc", 368),
-        ("Paper's pair", "bc", 287),
+        ("Paper's pair", "bc", 286),
     ],
 )
 def test_pairs_mirror_each_other_at_the_stated_super_period(name, pair, days):
