@@ -73,6 +73,8 @@ def _choose_harmonics(pair: Records, orbits: Records, order: int, size: float, s
         for degree in range(
             order - (order - k) % 2, k - 1, -2
         ):  # a lower degree keeps what a higher one does
+            if size ** max(degree - 1, 0) > smallest / 10:  # the indirect part does not fall with alpha
+                begin, end = min(begin, -degree - 1 if k else 0), max(end, degree + 2)
             for j in range(-reach if k else 1, reach + 1):
                 if begin <= j < end:
                     continue
@@ -114,6 +116,7 @@ def make_pairs(orbits: Records, order: int, forced: bool, second: bool) -> Recor
                 pair.end[0, degree] = 1
             if forced:
                 smallest = SMALLEST_VARIATION * _coarseness(near, far, second)
+                smallest *= min(8 * pair.alpha**3 + 1e-3, 1.0)  # a wide pair's whole TTV is this small
                 pair.reach = min(max(int(math.log(smallest / 8) / math.log(pair.alpha)), order + 2), MAX_J)
                 _choose_harmonics(
                     pair, orbits, order, math.sqrt(pair.size**2 + inclination / 2) + 1e-3, smallest

@@ -22,7 +22,7 @@ from analyticlc.validity.reasons import (
 from analyticlc.validity.spot_check import MAX_ORBITS, timing_errors
 
 OK_ERROR = 0.04  # of a planet's rms TTV
-_UNEXPLAINED = "The theory lacks some effect here, such as a weak resonance among three planets"
+_UNEXPLAINED = "Terms that the series leaves out matter here, perhaps a weak resonance"
 _NO_BETTER_MODEL = "With more terms the series gives no orbit, so the TTVs may be wholly wrong."
 _GOOD_ORDER = 4  # a lower one is judged by its difference from this
 _FEWEST_TRANSITS, _MOST_TRANSITS = 8, 1500

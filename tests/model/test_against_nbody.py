@@ -132,3 +132,14 @@ def test_secular_frequency_is_laplace_and_lagranges():
     times = np.array([0.5, 2.0, 40.0]) / rate
     free = alc.Model(system, coupling="secular").elements(times)["b"].free
     np.testing.assert_allclose(free.node, 0.01 * np.cos(rate * times), atol=2e-5)
+
+
+@pytest.mark.parametrize(("period", "e", "order"), [(45, 0.0, 4), (330, 0.0, 4), (330, 0.2, 6)])
+def test_a_wide_pair(period, e, order):
+    planets = [
+        alc.Planet(name="b", mass=50, radius=5, period=4.03, t0=1, eccentricity=e / 4),
+        alc.Planet(name="c", mass=300, radius=11, period=period, t0=9, eccentricity=e, omega=20, node=2),
+    ]
+    difference = alc.NBody(alc.Model(alc.System(alc.Star(), planets), order), 0, 1500).difference()
+    for name in "bc":
+        assert difference.time[name] < 0.03 * max(difference.ttv.values())
