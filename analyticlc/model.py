@@ -94,20 +94,15 @@ class Model:
 
     def radial_velocity(self, times: ArrayLike) -> Floats:
         """The star's radial velocity in m/s, positive receding."""
-        flat, shape = as_times(times)
-        return reflex.radial_velocity(self._system, self._states(flat)).reshape(shape)[()]
+        return reflex.radial_velocity(self._system, times, self._states)
 
     def astrometry(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """The star's (north, east) offset from the barycentre, in microarcseconds."""
-        flat, shape = as_times(times)
-        north, east = reflex.astrometry(self._system, self._states(flat))
-        return north.reshape(shape)[()], east.reshape(shape)[()]
+        return reflex.astrometry(self._system, times, self._states)
 
     def state(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """Astrocentric (position, velocity) in au and au/day, each of shape (*times.shape, planets, 3)."""
-        flat, shape = as_times(times)
-        states = self._states(flat).transpose(2, 0, 1).reshape(*shape, len(self._system.planets), 6)
-        return states[..., :3].copy(), states[..., 3:].copy()
+        return reflex.state(self._system, times, self._states)
 
     def elements(self, times: ArrayLike) -> dict[str, Elements]:
         """Each planet's free and osculating elements, by name."""

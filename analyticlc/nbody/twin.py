@@ -17,7 +17,7 @@ from analyticlc.nbody.trajectory import Trajectory, check_bound, check_length, n
 from analyticlc.observables import reflex
 from analyticlc.observables.light_curve import light_curve
 from analyticlc.observables.transits import Transits
-from analyticlc.times import as_times, as_window
+from analyticlc.times import as_window
 
 if TYPE_CHECKING:
     import rebound
@@ -79,22 +79,15 @@ class NBody:
 
     def radial_velocity(self, times: ArrayLike) -> Floats:
         """The star's radial velocity in m/s, positive receding."""
-        flat, shape = as_times(times)
-        return reflex.radial_velocity(self._system, self._trajectory.states(flat)).reshape(shape)[()]
+        return reflex.radial_velocity(self._system, times, self._trajectory.states)
 
     def astrometry(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """The star's (north, east) offset from the barycentre, in microarcseconds."""
-        flat, shape = as_times(times)
-        north, east = reflex.astrometry(self._system, self._trajectory.states(flat))
-        return north.reshape(shape)[()], east.reshape(shape)[()]
+        return reflex.astrometry(self._system, times, self._trajectory.states)
 
     def state(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """Astrocentric (position, velocity) in au and au/day, each of shape (*times.shape, planets, 3)."""
-        flat, shape = as_times(times)
-        states = (
-            self._trajectory.states(flat).transpose(2, 0, 1).reshape(*shape, len(self._system.planets), 6)
-        )
-        return states[..., :3].copy(), states[..., 3:].copy()
+        return reflex.state(self._system, times, self._trajectory.states)
 
     def difference(self) -> Difference:
         """How far the model is from this integration in the window, in every observable."""
